@@ -1,0 +1,66 @@
+const js = require('@eslint/js');
+const { defineConfig } = require('eslint/config');
+const globals = require('globals');
+const typescript = require('typescript-eslint');
+
+/** What each folder of src/ may import. See docs/architecture.md. */
+const CORE = ['model', 'operation'];
+const FRONT_DOOR = [...CORE, 'access', 'identity', 'engine', 'management', 'http'];
+const LAYERS = {
+  model: [],
+  operation: ['model'],
+  store: CORE,
+  access: [...CORE, 'store'],
+  identity: [...CORE, 'store'],
+  engine: [...CORE, 'store', 'access', 'identity'],
+  management: [...CORE, 'engine'],
+  http: [...CORE, 'identity', 'engine'],
+  rest: FRONT_DOOR,
+  graphql: FRONT_DOOR,
+};
+
+const importDirection = {
+  meta: { schema: [] },
+  create(context) {
+    const { dirname, relative, resolve, sep } = require('node:path');
+    const layerOf = (path) => relative(resolve(__dirname, 'src'), path).split(sep)[0];
+    const from = layerOf(context.filename);
+    function check({ source }) {
+      if (!LAYERS[from] || !source?.value?.startsWith('.')) return;
+      const to = layerOf(resolve(dirname(context.filename), source.value));
+      if (to !== from && !LAYERS[from].includes(to))
+        context.report({ node: source, message: `${from} may not import ${to}` });
+    }
+    return {
+      ImportDeclaration: check,
+      ImportExpression: check,
+      ExportNamedDeclaration: check,
+      ExportAllDeclaration: check,
+    };
+  },
+};
+
+module.exports = defineConfig(
+  { ignores: ['dist', 'coverage'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  { files: ['**/*.js'], languageOptions: { sourceType: 'commonjs' } },
+  {
+    files: ['src/**/*.ts', 'ormconfig.ts'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    plugins: { schemagate: { rules: { 'import-direction': importDirection } } },
+    rules: {
+      'schemagate/import-direction': 'error',
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+      '@typescript-eslint/no-non-null-assertion': 'error',
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+      eqeqeq: 'error',
+    },
+  },
+  {
+    files: ['test/**/*.ts'],
+    extends: [typescript.configs.recommended],
+    languageOptions: { globals: globals.jest },
+  },
+);
