@@ -1,0 +1,111 @@
+import type { KindName } from './kinds';
+
+/** The schema as plain data: what is stored, edited and diffed. `buildModel` turns it into a `Model`. */
+export interface SchemaDefinition {
+  readonly types: readonly TypeDefinition[];
+  readonly attributes: readonly AttributeDefinition[];
+  readonly relationships: readonly RelationshipDefinition[];
+  readonly views: readonly ViewDefinition[];
+  readonly typeGrants: readonly TypeGrantDefinition[];
+  readonly settings: Settings;
+}
+
+export interface Settings {
+  readonly structrCompatibility: boolean;
+}
+
+export interface TypeDefinition {
+  readonly id: string;
+  readonly name: string;
+  readonly parentId: string | null;
+  readonly isAbstract: boolean;
+  readonly description: string | null;
+  readonly defaultVisibleToPublic: boolean;
+  readonly defaultVisibleToAuth: boolean;
+}
+
+export interface AttributeDefinition {
+  readonly id: string;
+  readonly typeId: string;
+  readonly name: string;
+  readonly kind: KindName;
+  readonly format: string | null;
+  readonly defaultValue: string | null;
+  readonly notNull: boolean;
+  readonly unique: boolean;
+  readonly compound: boolean;
+  readonly indexed: boolean;
+  readonly readOnly: boolean;
+  /** Carried for Structr, where it names the stored property. Columns are named after the id. */
+  readonly dbName: string | null;
+  readonly contentType: string | null;
+  readonly description: string | null;
+}
+
+export const CARDINALITIES = ['ONE_TO_ONE', 'ONE_TO_MANY', 'MANY_TO_ONE', 'MANY_TO_MANY'] as const;
+export type Cardinality = (typeof CARDINALITIES)[number];
+
+export interface RelationshipDefinition {
+  readonly id: string;
+  readonly sourceId: string;
+  readonly targetId: string;
+  readonly relationshipType: string;
+  readonly cardinality: Cardinality;
+  /** The attribute on the target type that holds the source. */
+  readonly sourceName: string;
+  /** The attribute on the source type that holds the target. */
+  readonly targetName: string;
+}
+
+export interface ViewDefinition {
+  readonly id: string;
+  readonly typeId: string;
+  readonly name: string;
+  readonly attributes: readonly string[];
+  /** `alphabetic`, or a comma list of the attributes that come first. */
+  readonly sortOrder: string | null;
+}
+
+export interface TypeGrantDefinition {
+  readonly id: string;
+  readonly typeId: string;
+  readonly principalId: string;
+  readonly rights: number;
+}
+
+export const TYPE_DEFAULTS = {
+  parentId: null,
+  isAbstract: false,
+  description: null,
+  defaultVisibleToPublic: false,
+  defaultVisibleToAuth: false,
+} satisfies Partial<TypeDefinition>;
+
+export const ATTRIBUTE_DEFAULTS = {
+  format: null,
+  defaultValue: null,
+  notNull: false,
+  unique: false,
+  compound: false,
+  indexed: false,
+  readOnly: false,
+  dbName: null,
+  contentType: null,
+  description: null,
+} satisfies Partial<AttributeDefinition>;
+
+export const RELATIONSHIP_DEFAULTS = {
+  cardinality: 'MANY_TO_MANY',
+} satisfies Partial<RelationshipDefinition>;
+
+export function cardinalityOf(manySources: boolean, manyTargets: boolean): Cardinality {
+  return `${manySources ? 'MANY' : 'ONE'}_TO_${manyTargets ? 'MANY' : 'ONE'}`;
+}
+
+export function hasManySources(cardinality: Cardinality): boolean {
+  return cardinality.startsWith('MANY');
+}
+
+export function hasManyTargets(cardinality: Cardinality): boolean {
+  return cardinality.endsWith('MANY');
+}

@@ -1,0 +1,169 @@
+import type {
+  AttributeDefinition,
+  RelationshipDefinition,
+  SchemaDefinition,
+  TypeDefinition,
+  TypeGrantDefinition,
+} from './definition';
+import type { Scalar, Value, ValueKind } from './kinds';
+
+/** A checked schema with its references resolved. It never changes; a schema change builds a new one. */
+export interface Model {
+  readonly definition: SchemaDefinition;
+  /** Every type that has a URL, by name. */
+  readonly types: ReadonlyMap<string, TypeModel>;
+  readonly typesById: ReadonlyMap<string, TypeModel>;
+  readonly relationships: readonly Relationship[];
+  readonly viewNames: ReadonlySet<string>;
+  /** What all objects have in common. Its family is every object type, across tables. */
+  readonly node: TypeModel;
+  readonly principal: TypeModel;
+  readonly user: TypeModel;
+  readonly resourceAccess: TypeModel;
+}
+
+/** Where instances live: in an object table, in a link table, or in the schema itself. */
+export type Storage = 'objects' | 'links' | 'catalogue';
+
+export interface TypeModel {
+  readonly id: string;
+  readonly name: string;
+  readonly definition: TypeDefinition;
+  readonly storage: Storage;
+  readonly table: string;
+  readonly builtIn: boolean;
+  readonly adminOnly: boolean;
+  readonly parent: TypeModel | undefined;
+  /** The type, then its ancestors from nearest to farthest. */
+  readonly lineage: readonly TypeModel[];
+  /** The type and all its descendants. */
+  readonly family: readonly TypeModel[];
+  /** Own and inherited attributes, by name. */
+  readonly attributes: ReadonlyMap<string, Attribute>;
+  readonly views: ReadonlyMap<string, readonly Attribute[]>;
+  readonly uniqueKeys: readonly UniqueKey[];
+  /** Its own type grants, or else those of the nearest ancestor that has some. */
+  readonly typeGrants: readonly TypeGrantDefinition[];
+  /** For a link type, the relationship whose links it lists. */
+  readonly relationship?: Relationship;
+}
+
+export type Attribute = LocalAttribute | RemoteAttribute;
+
+/** Who may change an attribute, where the `write` right does not settle it. */
+export type Protection = 'system' | 'fixed' | 'readOnly' | 'adminOnly' | 'accessControl';
+
+export type ValueSource =
+  | { readonly from: 'column'; readonly column: string }
+  | { readonly from: 'constant'; readonly value: Scalar }
+  | { readonly from: 'typeName' | 'ownerId' };
+
+interface AttributeBase {
+  readonly id: string;
+  readonly name: string;
+  readonly declaredBy: TypeModel;
+  readonly builtIn: boolean;
+  readonly protection: Protection | undefined;
+}
+
+export interface LocalAttribute extends AttributeBase {
+  readonly category: 'local';
+  readonly definition: AttributeDefinition;
+  readonly kind: ValueKind;
+  readonly source: ValueSource;
+  /** Stored in place of null. */
+  readonly defaultValue: Value;
+  readonly normalize?: (text: string) => string;
+  /** The earlier declaration of `name` that this one adds to. Its constraints still hold. */
+  readonly redeclares: LocalAttribute | undefined;
+}
+
+export type StoredAttribute = LocalAttribute & { readonly source: { readonly from: 'column' } };
+
+export type End = 'source' | 'target';
+
+export interface RemoteAttribute extends AttributeBase {
+  readonly category: 'remote';
+  readonly relationship: Relationship;
+  /** The end at which the object that has this attribute stands. */
+  readonly end: End;
+  readonly related: TypeModel;
+  readonly toMany: boolean;
+}
+
+/** `ownership` and `accessEntries` read the tables of object rights as if they were link tables. */
+export type RelationshipRole = 'links' | 'membership' | 'ownership' | 'accessEntries' | 'catalogue';
+
+export interface Relationship {
+  readonly id: string;
+  /** Source, relationship type and target: `ProjectHASTask`. */
+  readonly name: string;
+  readonly definition: RelationshipDefinition;
+  readonly role: RelationshipRole;
+  readonly source: TypeModel;
+  readonly target: TypeModel;
+  readonly table: string;
+}
+
+/** Attributes whose values together occur once in a type's family. */
+export interface UniqueKey {
+  readonly type: TypeModel;
+  readonly attributes: readonly StoredAttribute[];
+  /** In a compound key nulls count as equal; in a plain one they are exempt. */
+  readonly compound: boolean;
+}
+
+export function isA(type: TypeModel, ancestor: TypeModel): boolean {
+  return type.lineage.includes(ancestor);
+}
+
+export function opposite(end: End): End {
+  return end === 'source' ? 'target' : 'source';
+}
+
+export function isStored(attribute: Attribute): attribute is StoredAttribute {
+  return attribute.category === 'local' && attribute.source.from === 'column';
+}
+
+export function isPassword(attribute: Attribute): boolean {
+  return attribute.category === 'local' && attribute.kind.element === 'Password';
+}
+
+/** The attribute and the earlier declarations whose constraints it keeps. */
+export function declarationsOf(attribute: LocalAttribute): LocalAttribute[] {
+  return attribute.redeclares ? [attribute, ...declarationsOf(attribute.redeclares)] : [attribute];
+}
+
+export function storedAttributesOf(type: TypeModel): StoredAttribute[] {
+  return [...type.attributes.values()].filter(isStored);
+}
+
+export function remoteAttributesOf(type: TypeModel): RemoteAttribute[] {
+  return [...type.attributes.values()].filter((attribute) => attribute.category === 'remote');
+}
+
+/** Looks up an attribute that the code relies on. */
+export function localAttribute(type: TypeModel, name: string): LocalAttribute {
+  const attribute = type.attributes.get(name);
+  if (attribute?.category !== 'local') throw new Error(`${type.name} has no local attribute ${name}`);
+  return attribute;
+}
+
+/** The attribute through which objects at one end of a relationship hold their links. */
+export function attributeAt(relationship: Relationship, end: End): RemoteAttribute {
+  const { sourceName, targetName } = relationship.definition;
+  const attribute = relationship[end].attributes.get(end === 'source' ? targetName : sourceName);
+  if (attribute?.category !== 'remote')
+    throw new Error(`${relationship.name} has no attribute at its ${end}`);
+  return attribute;
+}
+
+/** The types whose instances are objects, as opposed to links and parts of the schema. */
+export function objectTypesOf(model: Model): readonly TypeModel[] {
+  return model.node.family.slice(1);
+}
+
+/** Relationships that have a link table. */
+export function linkedRelationshipsOf(model: Model): Relationship[] {
+  return model.relationships.filter(({ role }) => role === 'links' || role === 'membership');
+}

@@ -1,0 +1,29 @@
+import { LimitExceeded } from './errors';
+
+export const LIMITS = {
+  maxBodyBytes: { default: 32 * 1024 * 1024, counts: 'bytes in a request body' },
+  maxJsonDepth: { default: 64, counts: 'levels of nesting in JSON' },
+  maxGraphqlDepth: { default: 20, counts: 'levels of nesting in a selection' },
+  maxGraphqlTokens: { default: 20_000, counts: 'tokens in a GraphQL document' },
+  maxFilterConditions: { default: 500, counts: 'conditions in one filter' },
+  maxFilterDepth: { default: 10, counts: 'relationships that a filter or sort key passes through' },
+  maxListSize: { default: 10_000, counts: 'objects in a list whose size was not asked for' },
+  maxResponseObjects: { default: 250_000, counts: 'objects in one response' },
+} as const;
+
+export type LimitName = keyof typeof LIMITS;
+export type Limits = Readonly<Record<LimitName, number>>;
+
+export function withDefaultLimits(chosen: Partial<Limits> = {}): Limits {
+  const names = Object.keys(LIMITS) as LimitName[];
+  return Object.fromEntries(names.map((name) => [name, chosen[name] ?? LIMITS[name].default])) as Limits;
+}
+
+export function limitExceeded(limits: Limits, name: LimitName): LimitExceeded {
+  const message = `The limit ${name} allows at most ${limits[name]} ${LIMITS[name].counts}`;
+  return new LimitExceeded(name, limits[name], message, name === 'maxBodyBytes' ? 413 : 400);
+}
+
+export function assertWithin(limits: Limits, name: LimitName, amount: number): void {
+  if (amount > limits[name]) throw limitExceeded(limits, name);
+}

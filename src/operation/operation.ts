@@ -1,0 +1,103 @@
+import type { Value } from '../model/kinds';
+import type { Attribute, RemoteAttribute, TypeModel } from '../model/model';
+import type { Filter } from './filter';
+import type { Query, Selection } from './selection';
+
+export const VERBS = ['GET', 'PUT', 'POST', 'DELETE', 'OPTIONS', 'HEAD', 'PATCH'] as const;
+export type Verb = (typeof VERBS)[number];
+
+/** What a request addresses, without the ids. The gate maps it to a signature. */
+export type Endpoint =
+  | ObjectsEndpoint
+  | { readonly kind: 'access'; readonly type: TypeModel }
+  | { readonly kind: 'schema'; readonly type?: TypeModel }
+  | { readonly kind: 'service'; readonly signature: '_login' | '_logout' | '_token' }
+  /** Closed to everyone but admins, whatever the grants say. */
+  | { readonly kind: 'admin'; readonly signature: string };
+
+export interface ObjectsEndpoint {
+  readonly kind: 'objects';
+  /** The model's `node` for an id of any type. */
+  readonly type: TypeModel;
+  /** Whether one object is addressed by its id. */
+  readonly single: boolean;
+  readonly attribute?: Attribute;
+  readonly view?: string;
+}
+
+/** A request as both APIs hand it to the engine: plain data that nothing changes. */
+export type Operation = ReadOperation | SaveOperation | DeleteOperation | AccessOperation;
+
+interface ObjectsOperation {
+  readonly endpoint: ObjectsEndpoint;
+  readonly verb: Verb;
+  readonly type: TypeModel;
+  /** Confines the operation to what one object holds in a remote attribute. */
+  readonly within?: Within;
+}
+
+export interface Within {
+  readonly type: TypeModel;
+  readonly id: string;
+  readonly attribute: RemoteAttribute;
+}
+
+export interface ReadOperation extends ObjectsOperation {
+  readonly kind: 'read';
+  readonly id?: string;
+  readonly query: Query;
+  readonly keyset?: Keyset;
+  readonly selection: Selection;
+  readonly shape: Shape;
+  /** A bounded count gives up past the list limit. */
+  readonly count?: 'bounded' | 'exact';
+  /** Replaces the `maxListSize` limit for nested lists. */
+  readonly listLimit?: number;
+}
+
+/**
+ * Who chose the attributes. `rendered`: a view did, under the endpoint's own grant. `insideView`: the client,
+ * from the endpoint's view. `anyView`: the client, from all views that it may read.
+ */
+export type Shape = 'rendered' | 'insideView' | 'anyView';
+
+/** Positions are values for the query's order, with an id last. */
+export interface Keyset {
+  readonly after?: readonly Value[];
+  readonly before?: readonly Value[];
+  /** Takes the page from the end of the range. */
+  readonly fromEnd: boolean;
+}
+
+/** Values by attribute name, as the client sent them. The engine converts them once rights are settled. */
+export type Input = Readonly<Record<string, unknown>>;
+
+export interface SaveEntry {
+  /** The object to update. Without it, one is created. */
+  readonly id?: string;
+  readonly input: Input;
+}
+
+export interface SaveOperation extends ObjectsOperation {
+  readonly kind: 'save';
+  readonly entries: readonly SaveEntry[];
+  readonly selection?: Selection;
+}
+
+export interface DeleteOperation extends ObjectsOperation {
+  readonly kind: 'delete';
+  /** With an id, a missing object is an error. */
+  readonly id?: string;
+  readonly filter: Filter;
+}
+
+export interface AccessOperation {
+  readonly kind: 'access';
+  readonly verb: Verb;
+  /** The model's `node` where the client named only an id. */
+  readonly type: TypeModel;
+  readonly id: string;
+  readonly principalId?: string;
+  /** The entry to store, or null to remove it. Without it, entries are only listed. */
+  readonly rights?: number | null;
+}
