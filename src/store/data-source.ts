@@ -1,0 +1,46 @@
+import type { DataSourceOptions } from 'typeorm';
+import { ENTITIES } from './entities';
+import { FormatOne1797552000000 } from './migrations/format-1';
+
+export const SQLITE_DRIVERS = ['better-sqlite3', 'sqlite3'] as const;
+export type SqliteDriver = (typeof SQLITE_DRIVERS)[number];
+
+export const DEFAULT_DATABASE = 'schemagate.db';
+export const POSTGRES_POOL_SIZE = 16;
+
+export interface DatabaseOptions {
+  /** An SQLite file or a `postgres://` URL. */
+  readonly database?: string;
+  readonly sqliteDriver?: SqliteDriver;
+  /** Refuses to create a new SQLite file, as for a mistyped path. */
+  readonly mustExist?: boolean;
+}
+
+export function isPostgresUrl(database: string): boolean {
+  return /^postgres(ql)?:\/\//.test(database);
+}
+
+export function dataSourceOptions({
+  database = DEFAULT_DATABASE,
+  sqliteDriver,
+}: DatabaseOptions): DataSourceOptions {
+  const shared = {
+    entities: ENTITIES,
+    migrations: [FormatOne1797552000000],
+    migrationsTableName: 'sg_migration',
+  };
+  if (isPostgresUrl(database)) {
+    return {
+      ...shared,
+      type: 'postgres',
+      url: database,
+      poolSize: POSTGRES_POOL_SIZE,
+      applicationName: 'schemagate',
+      installExtensions: false,
+      // Conditions on rights look costly to the planner, and compiling them takes longer than running them.
+      extra: { options: '-c jit=off' },
+    };
+  }
+  if (sqliteDriver === 'sqlite3') return { ...shared, type: 'sqlite', database };
+  return { ...shared, type: 'better-sqlite3', database, statementCacheSize: 500 };
+}

@@ -1,0 +1,20 @@
+import type { Connection, Reader } from './connection';
+import { name, sql } from './sql';
+
+/** Counters that tell every instance when what it holds in memory is out of date. */
+export interface Revisions {
+  /** Types, attributes, relationships, views, type grants and settings. */
+  readonly schema: number;
+  /** Grants, users, groups and sessions. */
+  readonly access: number;
+}
+
+export async function readRevisions(reader: Reader): Promise<Revisions> {
+  const [row] = await reader.all(sql`SELECT schema_revision, access_revision FROM sg_state`);
+  return { schema: Number(row?.schema_revision), access: Number(row?.access_revision) };
+}
+
+export async function advanceRevision(connection: Connection, revision: keyof Revisions): Promise<void> {
+  const column = name(`${revision}_revision`);
+  await connection.run(sql`UPDATE sg_state SET ${column} = ${column} + 1`);
+}

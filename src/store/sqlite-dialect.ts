@@ -1,0 +1,55 @@
+import { caseVariantsOf } from './case-variants';
+import type { ColumnKind, Dialect } from './dialect';
+import { FALSE, Sql, sql } from './sql';
+
+const TYPES: Record<ColumnKind, Sql> = {
+  text: new Sql('TEXT'),
+  integer: new Sql('INTEGER'),
+  bigint: new Sql('INTEGER'),
+  double: new Sql('REAL'),
+  boolean: new Sql('INTEGER'),
+};
+
+export const SQLITE: Dialect = {
+  columnType: (kind) => TYPES[kind],
+  cast: (value, kind) => sql`CAST(${value} AS ${TYPES[kind]})`,
+
+  inList(expression, values) {
+    if (values.length === 0) return FALSE;
+    if (values.length === 1 && typeof values[0] !== 'bigint') return sql`${expression} = ${values[0]}`;
+    const list = values.map((value) => (typeof value === 'string' ? JSON.stringify(value) : numeral(value)));
+    return sql`${expression} IN (SELECT value FROM json_each(${`[${list.join(',')}]`}))`;
+  },
+
+  matchesText(expression, match, text) {
+    const body = [...text].map(globFor).join('');
+    const pattern = `${match === 'startsWith' ? '' : '*'}${body}${match === 'endsWith' ? '' : '*'}`;
+    return sql`${expression} GLOB ${pattern}`;
+  },
+
+  elementsOf: (array, alias) => sql`json_each(${array}) ${alias}`,
+
+  // SQLite runs a correlated subquery once per row, so nested ones would multiply.
+  isAmong: (outer, inner, from, condition) =>
+    sql`${outer} IN (SELECT ${inner} FROM ${from} WHERE ${condition})`,
+
+  not: (condition) => sql`(${condition}) IS NOT TRUE`,
+  keyOnlyTable: sql`WITHOUT ROWID`,
+  indexNames: sql`SELECT name FROM sqlite_master WHERE type = 'index'`,
+  statementOf: ({ text, params }) => ({ text, params: params.map(bindable) }),
+};
+
+// A large double in plain digits would be read as a 64-bit integer, and differ from the stored value.
+function numeral(value: number | boolean | bigint): string {
+  return typeof value === 'number' && !Number.isSafeInteger(value) ? value.toExponential(16) : String(value);
+}
+
+function globFor(character: string): string {
+  const variants = caseVariantsOf(character);
+  return variants.length > 1 || '*?['.includes(character) ? `[${variants.join('')}]` : character;
+}
+
+function bindable(value: unknown): unknown {
+  if (typeof value === 'boolean') return Number(value);
+  return typeof value === 'bigint' ? String(value) : value;
+}
