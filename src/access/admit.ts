@@ -1,0 +1,72 @@
+import { isA, type Model } from '../model/model';
+import type { DeleteOperation, ReadOperation, SaveOperation } from '../operation/operation';
+import { AttributeCheck } from './attribute-check';
+import type { Gate } from './gate';
+import { mayGet, ViewScope } from './view-scope';
+
+/** Throws unless the caller's grants cover the operation and every attribute that it reads. */
+export function admit(
+  gate: Gate,
+  model: Model,
+  operation: ReadOperation | SaveOperation | DeleteOperation,
+): void {
+  if (gate.isOpenToAll) return;
+  if (operation.kind === 'read') admitRead(gate, model, operation);
+  else if (operation.kind === 'save') admitSave(gate, model, operation);
+  else admitDelete(gate, model, operation);
+}
+
+function admitRead(gate: Gate, model: Model, operation: ReadOperation): void {
+  const { endpoint, verb, type, shape } = operation;
+  // Without a view of its own, a chosen selection may draw on any view that is granted.
+  const viewless = shape === 'anyView' && verb === 'GET' && !endpoint.view && !endpoint.attribute;
+  if (viewless) {
+    const views = type === model.node ? model.viewNames : type.views.keys();
+    if (![...views].some((view) => mayGet(gate, type, view, endpoint.single))) gate.deny(endpoint, verb);
+  } else {
+    gate.assertPasses(endpoint, verb);
+  }
+
+  const scope = new ViewScope(gate, {
+    type,
+    ledBy: viewless ? [] : [endpoint.view ?? 'public'],
+    nested: false,
+    ownGrants: shape === 'insideView' ? 'none' : operation.id === undefined ? 'list' : 'single',
+  });
+  const check = new AttributeCheck(gate);
+  if (shape !== 'rendered') check.selection(operation.selection, scope);
+  if (shape !== 'rendered' || !model.definition.settings.structrCompatibility)
+    check.query(operation.query, scope);
+}
+
+function admitSave(gate: Gate, model: Model, operation: SaveOperation): void {
+  const { endpoint, verb, type, entries, selection } = operation;
+  gate.assertPasses(endpoint, verb);
+
+  const creations = entries.filter(({ id }) => id === undefined);
+  if (creations.length > 0) gate.assertPasses(endpoint, 'POST');
+  for (const { input } of creations) {
+    const named = typeof input.type === 'string' ? model.types.get(input.type) : undefined;
+    if (named && named !== type && isA(named, type)) {
+      gate.assertPasses({ kind: 'objects', type: named, single: false }, 'POST');
+    }
+  }
+
+  if (!selection) return;
+  const scope = new ViewScope(gate, { type, ledBy: [], nested: false, ownGrants: 'single' });
+  new AttributeCheck(gate).selection(selection, scope);
+  // Whoever creates an object knows its type, and clients such as Apollo's always ask for it.
+  const free = creations.length === entries.length ? ['value', 'related', 'typename'] : ['value', 'related'];
+  for (const [member, fields] of selection.fields) {
+    if (fields.some(({ kind }) => !free.includes(kind)) && !scope.opensAnyView(member)) {
+      gate.deny({ kind: 'objects', type, single: true }, 'GET');
+    }
+  }
+}
+
+function admitDelete(gate: Gate, model: Model, { endpoint, verb, type, filter }: DeleteOperation): void {
+  gate.assertPasses(endpoint, verb);
+  if (model.definition.settings.structrCompatibility) return;
+  const scope = new ViewScope(gate, { type, ledBy: [], nested: false, ownGrants: 'list' });
+  new AttributeCheck(gate).query({ filter, order: [] }, scope);
+}

@@ -1,0 +1,53 @@
+import { createHash } from 'node:crypto';
+import { Mutex } from 'async-mutex';
+import { LRUCache } from 'lru-cache';
+import { entryOf } from '../model/collections';
+import { TooManyAttempts } from '../operation/errors';
+
+const FREE_FAILURES = 5;
+const FIRST_PAUSE_MS = 1000;
+const LONGEST_PAUSE_MS = 60_000;
+const MEMORY_MS = 15 * 60_000;
+
+interface Attempts {
+  readonly turn: Mutex;
+  failures: number;
+  lastFailure: number;
+}
+
+/** `remembered` is a success that proves nothing new, so it does not clear the failures of others. */
+export type Outcome = 'verified' | 'remembered' | 'failed';
+
+/** Slows down guessing per name and client address, so that nobody can lock a user out from elsewhere. */
+export class SignInThrottle {
+  private readonly attempts = new LRUCache<string, Attempts>({ max: 50_000 });
+
+  attempt<T extends { outcome: Outcome }>(
+    login: string,
+    address: string,
+    check: () => Promise<T>,
+  ): Promise<T> {
+    // Every spelling that can reach one account shares one count.
+    const key = createHash('sha256').update(`${address}\n${login.trim().toLowerCase()}`).digest('base64');
+    const attempts = entryOf(this.attempts, key, () => ({ turn: new Mutex(), failures: 0, lastFailure: 0 }));
+    // One at a time: parallel guesses would all be tried before the first failure counted.
+    return attempts.turn.runExclusive(async () => {
+      const sinceFailure = Date.now() - attempts.lastFailure;
+      if (sinceFailure > MEMORY_MS) attempts.failures = 0;
+      const wait = pauseAfter(attempts.failures) - sinceFailure;
+      if (wait > 0) throw new TooManyAttempts(Math.ceil(wait / 1000));
+
+      const result = await check();
+      if (result.outcome === 'verified') attempts.failures = 0;
+      if (result.outcome === 'failed')
+        Object.assign(attempts, { failures: attempts.failures + 1, lastFailure: Date.now() });
+      return result;
+    });
+  }
+}
+
+function pauseAfter(failures: number): number {
+  return failures < FREE_FAILURES
+    ? 0
+    : Math.min(FIRST_PAUSE_MS * 2 ** (failures - FREE_FAILURES), LONGEST_PAUSE_MS);
+}
