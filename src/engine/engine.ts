@@ -1,0 +1,169 @@
+import type { Logger } from 'pino';
+import type { Denial } from '../access/gate';
+import { buildModel } from '../model/build-model';
+import type { SchemaDefinition } from '../model/definition';
+import { buildEditedModel } from '../model/follow-renames';
+import type { Model } from '../model/model';
+import { InvalidModel } from '../model/problem';
+import { type Caller, userIdOf } from '../operation/caller';
+import { RequestError, StaleModel, unprocessable } from '../operation/errors';
+import { type Limits, withDefaultLimits } from '../operation/limits';
+import { loadDefinition } from '../store/catalogue';
+import type { Connection } from '../store/connection';
+import type { DatabaseOptions } from '../store/data-source';
+import type { Database } from '../store/database';
+import { refusalOf } from '../store/faults';
+import { openDatabase } from '../store/open-database';
+import { advanceRevision, readRevisions } from '../store/revisions';
+import { applyModel } from './schema/change-schema';
+import { type Attempt, Session } from './session';
+import { type Snapshot, Snapshots } from './snapshots';
+import { newTransaction, type Transaction } from './write/transaction';
+
+const MAX_ATTEMPTS = 10;
+
+export interface EngineOptions extends DatabaseOptions {
+  readonly log: Logger;
+  readonly limits?: Partial<Limits>;
+  /** Runs before a schema change touches data. It throws `InvalidModel` if an API could not serve the model. */
+  readonly checkModel: (model: Model) => void;
+}
+
+export interface SchemaChangeOptions {
+  readonly allowDataLoss: boolean;
+}
+
+/** Holds the database and what is known of it, and runs transactions. Requests reach it through a `Session`. */
+export class Engine {
+  readonly limits: Limits;
+
+  private constructor(
+    readonly database: Database,
+    readonly snapshots: Snapshots,
+    private readonly options: EngineOptions,
+  ) {
+    this.limits = withDefaultLimits(options.limits);
+  }
+
+  static async open(options: EngineOptions): Promise<Engine> {
+    const database = await openDatabase(options, (statement) => options.log.trace({ statement }, 'sql'));
+    try {
+      return new Engine(database, await Snapshots.load(database), options);
+    } catch (error) {
+      await database.close();
+      throw error;
+    }
+  }
+
+  /**
+   * Runs a request. If it is refused or outrun by a change that its snapshot did not know of, it runs again, so
+   * a type or grant that another instance has just made works here at once.
+   */
+  async run<T>(
+    request: (attempt: Attempt) => Promise<T>,
+    isRefusal: (result: T) => boolean = () => false,
+  ): Promise<T> {
+    for (let tries = 1, snapshot = await this.snapshots.trusted(); ; tries++) {
+      const attempt = { snapshot, hasCommitted: false };
+      const mayRetry = async (): Promise<boolean> => {
+        if (attempt.hasCommitted || tries === MAX_ATTEMPTS) return false;
+        snapshot = await this.snapshots.refresh();
+        return snapshot !== attempt.snapshot;
+      };
+      let result: T;
+      try {
+        result = await request(attempt);
+      } catch (error) {
+        if (error instanceof RequestError && (await mayRetry())) continue;
+        throw error;
+      }
+      if (!isRefusal(result) || !(await mayRetry())) return result;
+    }
+  }
+
+  session(attempt: Attempt, caller: Caller): Session {
+    return new Session(this, attempt, caller);
+  }
+
+  logDenial({ signature, verb, reason, caller, attribute }: Denial): void {
+    const who = caller.kind === 'user' ? { id: userIdOf(caller), name: caller.name } : caller.kind;
+    this.options.log.info({ signature, verb, reason, caller: who, attribute }, 'Access denied');
+  }
+
+  /** A statement fails if a schema change took its table or column away. That is no fault of the server. */
+  async noticingChanges<T>(model: Model, work: () => Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } catch (error) {
+      if (error instanceof RequestError) throw error;
+      if ((await this.snapshots.refresh()).model !== model) throw new StaleModel();
+      throw refusalOf(error) ?? error;
+    }
+  }
+
+  async transact<T>(
+    attempt: Attempt,
+    caller: Caller,
+    work: (transaction: Transaction) => Promise<T>,
+  ): Promise<T> {
+    const { model, revisions } = attempt.snapshot;
+    const { result, outdates } = await this.noticingChanges(model, () =>
+      this.database.write('shared', async (connection) => {
+        if ((await readRevisions(connection)).schema !== revisions.schema) throw new StaleModel();
+        const transaction = newTransaction(model, caller, connection);
+        const outcome = { result: await work(transaction), outdates: transaction.outdates };
+        for (const revision of transaction.outdates) await advanceRevision(connection, revision);
+        return outcome;
+      }),
+    );
+    attempt.hasCommitted = true;
+    if (outdates.size > 0) await this.announce(this.snapshots.outdate());
+    return result;
+  }
+
+  /** One transaction: check the new model, change the tables, commit. The old model serves until then. */
+  async changeSchema(
+    attempt: Attempt,
+    edit: (model: Model) => SchemaDefinition,
+    options: SchemaChangeOptions,
+  ): Promise<Model> {
+    try {
+      const built = await this.database.write('exclusive', (connection) =>
+        this.applyEdit(connection, edit, options),
+      );
+      attempt.hasCommitted = true;
+      await this.announce(this.snapshots.outdate(built.isStoredAsBuilt ? built : undefined));
+      return built.model;
+    } catch (error) {
+      if (error instanceof InvalidModel) throw unprocessable(error.message, error.problem);
+      throw refusalOf(error) ?? error;
+    }
+  }
+
+  close(): Promise<void> {
+    return this.database.close();
+  }
+
+  private async applyEdit(
+    connection: Connection,
+    edit: (model: Model) => SchemaDefinition,
+    { allowDataLoss }: SchemaChangeOptions,
+  ): Promise<{ model: Model; revision: number; isStoredAsBuilt: boolean }> {
+    const { schema } = await readRevisions(connection);
+    const before = this.snapshots.modelAt(schema) ?? buildModel(await loadDefinition(connection));
+    const model = buildEditedModel(before, edit(before));
+    this.options.checkModel(model);
+    await applyModel(connection, before, model, allowDataLoss);
+    await advanceRevision(connection, 'schema');
+    // Principals that went with their type have taken their type grants along.
+    const isStoredAsBuilt = before.principal.family.every(({ id }) => model.typesById.has(id));
+    return { model, revision: schema + 1, isStoredAsBuilt };
+  }
+
+  // The write is committed, so it must be reported as done. The next request will try to reload.
+  private async announce(reload: Promise<Snapshot>): Promise<void> {
+    await reload.catch((error: unknown) =>
+      this.options.log.error({ err: error }, 'Could not reload after a change'),
+    );
+  }
+}

@@ -1,0 +1,183 @@
+import { admit } from '../access/admit';
+import { Gate } from '../access/gate';
+import { ViewScope } from '../access/view-scope';
+import type { SchemaDefinition } from '../model/definition';
+import { type Attribute, type Model, objectTypesOf, type TypeModel } from '../model/model';
+import { type Caller, userIdOf } from '../operation/caller';
+import { idIn } from '../operation/filter';
+import type { Limits } from '../operation/limits';
+import type {
+  AccessOperation,
+  DeleteOperation,
+  Operation,
+  ReadOperation,
+  SaveOperation,
+} from '../operation/operation';
+import {
+  type AccessEntry,
+  bareObject,
+  type ObjectIdentity,
+  type ReadResult,
+  type ResultObject,
+  type SaveResult,
+} from '../operation/result';
+import { type Selection, WHOLE_LIST } from '../operation/selection';
+import type { Engine, SchemaChangeOptions } from './engine';
+import { ReadBudget } from './read/budget';
+import { findObject } from './read/find';
+import { assertQueryWithinLimits } from './read/query-limits';
+import { readCatalogue } from './read/read-catalogue';
+import { readObjects } from './read/read-objects';
+import type { ReadScope } from './read/scope';
+import type { Snapshot } from './snapshots';
+import { changeAccessEntry, listAccessEntries } from './write/access-entries';
+import { deleteObjects } from './write/delete-objects';
+import { createLinks, deleteLinks } from './write/link-objects';
+import { saveObjects } from './write/save-objects';
+import type { Transaction } from './write/transaction';
+
+/** One try at answering a request. It may be repeated for as long as it has written nothing. */
+export interface Attempt {
+  readonly snapshot: Snapshot;
+  hasCommitted: boolean;
+}
+
+/** One caller's way into the engine during one request. Every operation passes the gate here. */
+export class Session {
+  readonly model: Model;
+  readonly gate: Gate;
+  readonly limits: Limits;
+  private readonly budget: ReadBudget;
+  private readonly scope: ReadScope;
+  private readonly admitted = new WeakSet<Operation>();
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly attempt: Attempt,
+    readonly caller: Caller,
+  ) {
+    const { model, grants } = attempt.snapshot;
+    this.model = model;
+    this.gate = new Gate(grants, caller, (denial) => engine.logDenial(denial));
+    this.limits = engine.limits;
+    this.budget = new ReadBudget(engine.limits);
+    this.scope = { model, caller, reader: engine.database };
+  }
+
+  /** The limit at which a list was cut, if one was. */
+  get cutAt(): number | undefined {
+    return this.budget.cutAt;
+  }
+
+  /** Throws if the gate refuses the operation. It lets a whole document be checked before any of it runs. */
+  async admit(operation: Operation): Promise<void> {
+    if (this.admitted.has(operation)) return;
+    // An earlier write of the same request may create the object, so this verdict is not kept.
+    if (operation.kind === 'access') return this.admitAccess(operation);
+    admit(this.gate, this.model, operation);
+    this.admitted.add(operation);
+  }
+
+  /** Whether some view that the caller may read shows the attribute. */
+  isShownByAnyView(type: TypeModel, attribute: Attribute): boolean {
+    if (this.gate.isOpenToAll) return true;
+    const scope = new ViewScope(this.gate, { type, ledBy: [], nested: false, ownGrants: 'single' });
+    return scope.viewsShowing(type, attribute).length > 0;
+  }
+
+  async read(operation: ReadOperation): Promise<ReadResult> {
+    await this.admit(operation);
+    if (operation.type.storage === 'catalogue') return readCatalogue(this.scope, operation);
+    return this.engine.noticingChanges(this.model, () => readObjects(this.scope, operation, this.budget));
+  }
+
+  /** What a sign-in answers with. The grant for signing in covers it. */
+  async readOwnRecord(selection: Selection): Promise<ResultObject | undefined> {
+    const request = {
+      type: this.model.user,
+      id: userIdOf(this.caller) ?? '',
+      query: WHOLE_LIST,
+      selection,
+      shape: 'rendered',
+    } as const;
+    return (await readObjects(this.scope, request, this.budget)).objects[0];
+  }
+
+  async save(operation: SaveOperation): Promise<SaveResult> {
+    await this.admit(operation);
+    return this.transact(async (transaction) => {
+      const { relationship } = operation.type;
+      const saved = await (relationship
+        ? createLinks(transaction, relationship, operation)
+        : saveObjects(transaction, operation));
+      return { created: saved.created, objects: await this.readBack(transaction, operation, saved.objects) };
+    });
+  }
+
+  async delete(operation: DeleteOperation): Promise<void> {
+    await this.admit(operation);
+    assertQueryWithinLimits({ filter: operation.filter, order: [] }, this.limits);
+    const { relationship } = operation.type;
+    await this.transact((transaction) =>
+      relationship
+        ? deleteLinks(transaction, relationship, operation)
+        : deleteObjects(transaction, operation),
+    );
+  }
+
+  async listAccess(operation: AccessOperation): Promise<AccessEntry[]> {
+    await this.admit(operation);
+    return this.engine.noticingChanges(this.model, () => listAccessEntries(this.scope, operation));
+  }
+
+  async changeAccess(operation: AccessOperation): Promise<void> {
+    await this.admit(operation);
+    await this.transact((transaction) => changeAccessEntry(transaction, operation));
+  }
+
+  /** `edit` gets the newest model, which may be newer than the request's. */
+  async changeSchema(edit: (model: Model) => SchemaDefinition, options: SchemaChangeOptions): Promise<Model> {
+    this.gate.assertPasses({ kind: 'admin', signature: 'SchemaNode' }, 'PUT');
+    return this.engine.changeSchema(this.attempt, edit, options);
+  }
+
+  private transact<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
+    return this.engine.transact(this.attempt, this.caller, work);
+  }
+
+  /** Inside the transaction, so that a result which is too large undoes the write. */
+  private async readBack(
+    transaction: Transaction,
+    { type, selection }: SaveOperation,
+    saved: readonly ObjectIdentity[],
+  ): Promise<ResultObject[]> {
+    if (!selection) return saved.map(bareObject);
+    const query = {
+      ...WHOLE_LIST,
+      filter: idIn(
+        type,
+        saved.map(({ id }) => id),
+      ),
+      limit: saved.length,
+    };
+    const { objects } = await readObjects(
+      transaction,
+      { type, query, selection, shape: 'anyView' },
+      this.budget,
+    );
+    const byId = new Map(objects.map((object) => [object.id, object]));
+    // A caller who has just given up reading an object still learns its id.
+    return saved.map((identity) => byId.get(identity.id) ?? bareObject(identity));
+  }
+
+  private async admitAccess({ type, id, verb }: AccessOperation): Promise<void> {
+    const { gate, model } = this;
+    if (gate.isOpenToAll || type !== model.node) return gate.assertPasses({ kind: 'access', type }, verb);
+    // Given only an id, the grant of any type whose URL reaches the object will do. For a missing object,
+    // a grant for any type lets the caller learn that it is missing.
+    const found = await findObject(this.scope, type, id);
+    const urlTypes = found ? found.type.lineage : objectTypesOf(model);
+    if (urlTypes.some((urlType) => gate.passes({ kind: 'access', type: urlType }, verb))) return;
+    gate.deny({ kind: 'access', type: found?.type ?? type }, verb);
+  }
+}

@@ -1,0 +1,102 @@
+import { isId, newId } from '../../model/ids';
+import { isA, type RemoteAttribute, storedAttributesOf, type TypeModel } from '../../model/model';
+import { InvalidValue, quote } from '../../model/problem';
+import { invalidValue, type RequestError } from '../../operation/errors';
+import type { Input } from '../../operation/operation';
+import { type Draft, Drafts } from './draft';
+import type { Transaction } from './transaction';
+
+/** Input to apply to one object. */
+export interface Visit {
+  readonly draft: Draft;
+  readonly input: Input;
+  /** Keys that only say which object is meant. While unchanged, they need no right. */
+  readonly identifying: readonly string[];
+}
+
+/** A mention of another object in a remote attribute. */
+export interface Reference {
+  readonly holder: Draft;
+  readonly attribute: RemoteAttribute;
+  readonly input: Input;
+  /** An object that is being unlinked is only looked up. */
+  readonly lookupOnly: boolean;
+  draft?: Draft;
+}
+
+export interface LinkEdit {
+  readonly holder: Draft;
+  readonly attribute: RemoteAttribute;
+  readonly mode: 'set' | 'add' | 'remove';
+  readonly others: readonly { readonly draft?: Draft }[];
+  /** Set when the link itself is what the client creates. It must not exist yet. */
+  readonly linkId?: string;
+}
+
+/** Everything that one operation writes, gathered so that each step takes few statements. */
+export class Batch {
+  readonly drafts: Drafts;
+  readonly linkEdits: LinkEdit[] = [];
+  /** Ids that the client chose for new objects. */
+  readonly chosenIds: Draft[] = [];
+  private firstFault: RequestError | undefined;
+
+  constructor(readonly transaction: Transaction) {
+    this.drafts = new Drafts(transaction);
+  }
+
+  get hasFault(): boolean {
+    return this.firstFault !== undefined;
+  }
+
+  /** Holds a fault in the input back until all rights are checked, so that it tells an outsider nothing. */
+  reject(type: TypeModel, property: string, fault: InvalidValue): void {
+    this.firstFault ??= invalidValue(type.name, property, fault);
+  }
+
+  throwFirstFault(): void {
+    if (this.firstFault) throw this.firstFault;
+  }
+
+  /** Starts a new object of the type, or of the subtype that its input names. */
+  create(declared: TypeModel, input: Input): Visit {
+    const type = this.typeToCreate(declared, input.type);
+    const chosenId = this.chosenId(type, input.id);
+    const draft = this.drafts.create(type, chosenId ?? newId());
+    if (chosenId) this.chosenIds.push(draft);
+    for (const { name, defaultValue } of storedAttributesOf(type)) draft.stored.set(name, defaultValue);
+    return { draft, input, identifying: [] };
+  }
+
+  private typeToCreate(declared: TypeModel, typeName: unknown): TypeModel {
+    const named = typeof typeName === 'string' ? this.transaction.model.types.get(typeName) : undefined;
+    const type = named && isA(named, declared) ? named : declared;
+    if (typeName !== undefined && typeName !== null && type !== named) {
+      const expectation = `must be ${declared.name} or one of its subtypes, not ${quote(typeName)}`;
+      this.reject(declared, 'type', new InvalidValue('must_be_of_type', expectation, declared.name));
+    }
+    if (type.definition.isAbstract) {
+      this.reject(
+        type,
+        'type',
+        new InvalidValue('is_abstract', `must name a subtype, as ${type.name} is abstract`),
+      );
+    }
+    return type;
+  }
+
+  private chosenId(type: TypeModel, id: unknown): string | undefined {
+    if (id === undefined || id === null) return undefined;
+    if (isId(id) && !this.drafts.get(id)) return id;
+    this.reject(type, 'id', isId(id) ? idTaken(id) : notAnId());
+    return undefined;
+  }
+}
+
+export function notAnId(): InvalidValue {
+  return new InvalidValue('must_be_id', 'must be 32 lower-case hexadecimal digits');
+}
+
+export function idTaken(id: string): InvalidValue {
+  return new InvalidValue('already_taken', 'is already taken', id);
+}

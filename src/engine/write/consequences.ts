@@ -1,0 +1,51 @@
+import { assertAdminRemains } from '../../identity/admins';
+import { endSessionsOf } from '../../identity/sessions';
+import { isA, type Relationship } from '../../model/model';
+import type { ObjectIdentity } from '../../operation/result';
+import { type Draft, isModified } from './draft';
+import type { LinkSet } from './link-set';
+import type { Transaction } from './transaction';
+
+// What writes to users, groups and grants mean for sign-in and the gate.
+
+const SIGN_IN_ATTRIBUTES = ['name', 'eMail', 'password', 'isAdmin', 'blocked'];
+
+export async function afterSave(
+  transaction: Transaction,
+  drafts: readonly Draft[],
+  links: ReadonlyMap<Relationship, LinkSet>,
+): Promise<void> {
+  const { model, reader, outdates } = transaction;
+  const users = drafts.filter(
+    ({ type, changes }) => isA(type, model.user) && SIGN_IN_ATTRIBUTES.some((key) => changes.has(key)),
+  );
+  const grantChanged = drafts.some((draft) => draft.type === model.resourceAccess && isModified(draft));
+  const groupChanged = [...links].some(
+    ([{ role }, { added, removed }]) => role === 'membership' && added.size + removed.size > 0,
+  );
+  if (users.length > 0 || grantChanged || groupChanged) outdates.add('access');
+
+  const existing = users.filter(({ isNew }) => !isNew);
+  const signedOut = existing.filter(
+    ({ changes }) => changes.has('password') || changes.get('blocked') === true,
+  );
+  await endSessionsOf(
+    reader,
+    signedOut.map(({ id }) => id),
+  );
+  if (existing.length > 0) await assertAdminRemains(reader);
+}
+
+export async function afterDelete(
+  transaction: Transaction,
+  deleted: readonly ObjectIdentity[],
+): Promise<void> {
+  const { model, reader, outdates } = transaction;
+  const principals = deleted.filter(({ type }) => isA(type, model.principal));
+  if (principals.length > 0 || deleted.some(({ type }) => type === model.resourceAccess))
+    outdates.add('access');
+  // Their type grants go with them.
+  const ids = new Set(principals.map(({ id }) => id));
+  if (model.definition.typeGrants.some(({ principalId }) => ids.has(principalId))) outdates.add('schema');
+  if (principals.some(({ type }) => isA(type, model.user))) await assertAdminRemains(reader);
+}

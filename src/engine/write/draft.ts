@@ -1,0 +1,96 @@
+import { distinct, groupBy } from '../../model/collections';
+import { isId } from '../../model/ids';
+import type { Value } from '../../model/kinds';
+import { isPassword, type LocalAttribute, type TypeModel } from '../../model/model';
+import { ALL_RIGHTS, type Permission, RIGHTS } from '../../model/permissions';
+import { forbidden, type RequestError } from '../../operation/errors';
+import { type Filter, idIn } from '../../operation/filter';
+import type { ObjectIdentity } from '../../operation/result';
+import { findObjects, type FoundObject } from '../read/find';
+import type { ReadScope } from '../read/scope';
+
+/** An object that a write involves, with what will change about it. Values are keyed by attribute name. */
+export interface Draft extends ObjectIdentity {
+  readonly isNew: boolean;
+  /** The caller's rights before the write. */
+  readonly rights: number;
+  /** Loaded for the attributes that the input names. */
+  readonly stored: Map<string, Value>;
+  readonly changes: Map<string, Value>;
+  newOwnerId?: string | null;
+  linksChanged: boolean;
+}
+
+export function lacksRight({ id, type }: ObjectIdentity, permission: Permission): RequestError {
+  const problem = { type: type.name, token: 'permission_missing', detail: permission, id };
+  return forbidden(`The ${permission} right on ${type.name} ${id} is missing`, problem);
+}
+
+export function requireRight(
+  object: ObjectIdentity & { readonly rights: number },
+  permission: Permission,
+): void {
+  if (!(object.rights & RIGHTS[permission])) throw lacksRight(object, permission);
+}
+
+export function isModified(draft: Draft): boolean {
+  return draft.changes.size > 0 || draft.newOwnerId !== undefined || draft.linksChanged;
+}
+
+/** One draft for each object, however often the input mentions it. It holds readable objects only. */
+export class Drafts {
+  private readonly byId = new Map<string, Draft>();
+
+  constructor(private readonly scope: ReadScope) {}
+
+  get all(): Draft[] {
+    return [...this.byId.values()];
+  }
+
+  get(id: string): Draft | undefined {
+    return this.byId.get(id);
+  }
+
+  create(type: TypeModel, id: string): Draft {
+    return this.add({ id, type, rights: ALL_RIGHTS }, true);
+  }
+
+  async load(type: TypeModel, ids: readonly string[]): Promise<void> {
+    const unknown = distinct(ids).filter((id) => isId(id) && !this.byId.has(id));
+    if (unknown.length > 0) await this.find(type, idIn(type, unknown), []);
+  }
+
+  async find(type: TypeModel, filter: Filter, attributes: readonly LocalAttribute[]): Promise<Draft[]> {
+    return (await findObjects(this.scope, type, filter, { attributes })).map((found) => {
+      const draft = this.byId.get(found.id) ?? this.add(found, false);
+      attributes.forEach(({ name }, index) => draft.stored.set(name, found.values[index] ?? null));
+      return draft;
+    });
+  }
+
+  /** Loads the current values of the named attributes, with one statement for each type. */
+  async loadValues(wanted: readonly { draft: Draft; names: readonly string[] }[]): Promise<void> {
+    const existing = wanted.filter(({ draft }) => !draft.isNew);
+    for (const [type, group] of groupBy(existing, ({ draft }) => draft.type)) {
+      const attributes = distinct(group.flatMap(({ names }) => names))
+        .flatMap((name) => type.attributes.get(name) ?? [])
+        .filter((attribute) => attribute.category === 'local')
+        .filter((attribute) => !isPassword(attribute));
+      if (attributes.length > 0)
+        await this.find(
+          type,
+          idIn(
+            type,
+            group.map(({ draft }) => draft.id),
+          ),
+          attributes,
+        );
+    }
+  }
+
+  private add({ id, type, rights }: Omit<FoundObject, 'values'>, isNew: boolean): Draft {
+    const draft = { id, type, rights, isNew, stored: new Map(), changes: new Map(), linksChanged: false };
+    this.byId.set(id, draft);
+    return draft;
+  }
+}

@@ -1,0 +1,135 @@
+import { hashPassword } from '../../identity/passwords';
+import { groupBy } from '../../model/collections';
+import { isPassword, type Relationship, storedAttributesOf } from '../../model/model';
+import { userIdOf } from '../../operation/caller';
+import { join, name, sql } from '../../store/sql';
+import { columnOf } from '../../store/tables';
+import { encode } from '../../store/values';
+import type { Batch } from './batch';
+import { type Draft, isModified } from './draft';
+import type { LinkSet } from './link-set';
+import type { Transaction } from './transaction';
+
+type Columns = Map<string, unknown>;
+
+/** Writes a batch that has passed every check. `givers` pass a unique value on to another object. */
+export async function persist(
+  batch: Batch,
+  links: ReadonlyMap<Relationship, LinkSet>,
+  givers: readonly Draft[],
+): Promise<void> {
+  const { transaction } = batch;
+  const drafts = batch.drafts.all.filter((draft) => draft.isNew || isModified(draft));
+  await hashPasswords(drafts);
+  const audit = { by: userIdOf(transaction.caller), date: Date.now() };
+
+  // Unique indexes are checked row by row, so a giver first steps out of them. Its update brings it back.
+  for (const giver of givers) {
+    const cleared = [...changedColumnsOf(giver).keys()].map((column) => [column, null] as const);
+    await update(transaction, giver, new Map([...cleared, ['type_id', '']]));
+  }
+  const parked = new Set(givers);
+  for (const draft of drafts.filter(({ isNew }) => !isNew)) {
+    const columns = changedColumnsOf(draft)
+      .set('last_modified_by', audit.by)
+      .set('last_modified_date', audit.date);
+    await update(transaction, draft, parked.has(draft) ? columns.set('type_id', draft.type.id) : columns);
+  }
+  await insert(
+    transaction,
+    drafts.filter(({ isNew }) => isNew),
+    audit,
+  );
+  await changeOwners(
+    transaction,
+    drafts.filter(({ newOwnerId }) => newOwnerId !== undefined),
+  );
+  for (const [relationship, linkSet] of links) await writeLinks(transaction, relationship, linkSet);
+}
+
+async function hashPasswords(drafts: readonly Draft[]): Promise<void> {
+  const pending = drafts.flatMap(({ type, changes }) =>
+    [...changes].flatMap(([key, value]) => {
+      const attribute = type.attributes.get(key);
+      if (!attribute || !isPassword(attribute) || typeof value !== 'string') return [];
+      return hashPassword(value).then((hash) => changes.set(key, hash));
+    }),
+  );
+  await Promise.all(pending);
+}
+
+function changedColumnsOf({ type, isNew, changes }: Draft): Columns {
+  const columns: Columns = new Map();
+  for (const attribute of storedAttributesOf(type)) {
+    const value = changes.get(attribute.name);
+    if (value !== undefined || isNew)
+      columns.set(columnOf(attribute), encode(value === undefined ? attribute.defaultValue : value));
+  }
+  return columns;
+}
+
+function update({ reader }: Transaction, { id, type }: Draft, columns: Columns): Promise<void> {
+  const assignments = [...columns].map(([column, value]) => sql`${name(column)} = ${value}`);
+  return reader.run(sql`UPDATE ${name(type.table)} SET ${join(assignments)} WHERE id = ${id}`);
+}
+
+async function insert(
+  transaction: Transaction,
+  drafts: readonly Draft[],
+  { by, date }: { by: string | null; date: number },
+): Promise<void> {
+  const { reader, createdIds } = transaction;
+  await reader.insert(
+    'sg_object',
+    ['id', 'type_id'],
+    drafts.map(({ id, type }) => [id, type.id]),
+  );
+  for (const [type, group] of groupBy(drafts, (draft) => draft.type)) {
+    const rows = group.map((draft) =>
+      changedColumnsOf(draft)
+        .set('id', draft.id)
+        .set('type_id', type.id)
+        .set('owner_id', by)
+        .set('created_by', by)
+        .set('created_date', date)
+        .set('last_modified_by', by)
+        .set('last_modified_date', date),
+    );
+    await reader.insert(
+      type.table,
+      [...(rows[0]?.keys() ?? [])],
+      rows.map((row) => [...row.values()]),
+    );
+  }
+  for (const { id } of drafts) createdIds.push(id);
+}
+
+// After the inserts, as the new owner may be new too.
+async function changeOwners({ reader }: Transaction, drafts: readonly Draft[]): Promise<void> {
+  for (const [table, inTable] of groupBy(drafts, ({ type }) => type.table)) {
+    for (const [ownerId, owned] of groupBy(inTable, ({ newOwnerId }) => newOwnerId)) {
+      const condition = reader.dialect.inList(
+        name('id'),
+        owned.map(({ id }) => id),
+      );
+      await reader.run(sql`UPDATE ${name(table)} SET owner_id = ${ownerId} WHERE ${condition}`);
+    }
+  }
+}
+
+async function writeLinks(
+  { reader }: Transaction,
+  { table }: Relationship,
+  { added, removed }: LinkSet,
+): Promise<void> {
+  await reader.deleteWhereIn(
+    table,
+    'id',
+    [...removed].map(({ id }) => id),
+  );
+  await reader.insert(
+    table,
+    ['id', 'source_id', 'target_id'],
+    [...added].map(({ id, source, target }) => [id, source, target]),
+  );
+}

@@ -1,0 +1,152 @@
+import { distinct, groupBy } from '../../model/collections';
+import { attributeAt, type End, opposite, type Relationship } from '../../model/model';
+import { InvalidValue } from '../../model/problem';
+import { and, FALSE, join, name, sql, type Sql } from '../../store/sql';
+import { linkColumnOf } from '../../store/tables';
+import { findObjects } from '../read/find';
+import { EVERYTHING } from '../../operation/filter';
+import { readOnly } from './assign';
+import type { Batch, LinkEdit } from './batch';
+import { type Draft, requireRight } from './draft';
+import { type Link, LinkSet } from './link-set';
+
+/** Plays the batch's link edits through in memory, checking rights, and returns the links to write. */
+export async function planLinks(batch: Batch): Promise<Map<Relationship, LinkSet>> {
+  const plans = new Map<Relationship, LinkSet>();
+  for (const [relationship, edits] of groupBy(batch.linkEdits, ({ attribute }) => attribute.relationship)) {
+    if (relationship.role === 'ownership') await planOwners(batch, edits);
+    else if (relationship.role === 'accessEntries') await assertGranteesUnchanged(batch, edits);
+    else plans.set(relationship, await planRelationship(batch, relationship, edits));
+  }
+  return plans;
+}
+
+function othersOf({ others }: LinkEdit): Draft[] {
+  return others.flatMap(({ draft }) => draft ?? []);
+}
+
+async function planOwners(batch: Batch, edits: readonly LinkEdit[]): Promise<void> {
+  await batch.drafts.loadValues(edits.map(({ holder }) => ({ draft: holder, names: ['ownerId'] })));
+  for (const edit of edits) {
+    // An owner whom the caller cannot read shows as null, so null leaves that owner alone.
+    const ownerId = othersOf(edit)[0]?.id ?? null;
+    if (ownerId === (edit.holder.stored.get('ownerId') ?? null)) continue;
+    requireRight(edit.holder, 'accessControl');
+    edit.holder.newOwnerId = ownerId;
+  }
+}
+
+/** Access entries change through `_access` alone, but an object that was read may be sent back whole. */
+async function assertGranteesUnchanged(batch: Batch, edits: readonly LinkEdit[]): Promise<void> {
+  for (const edit of edits) {
+    const { holder, attribute, mode } = edit;
+    const within = { type: holder.type, id: holder.id, attribute };
+    const current = await findObjects(batch.transaction, attribute.related, EVERYTHING, { within });
+    const given = new Set(othersOf(edit).map(({ id }) => id));
+    if (mode !== 'set' || given.size !== current.length || current.some(({ id }) => !given.has(id))) {
+      batch.reject(holder.type, attribute.name, readOnly());
+    }
+  }
+}
+
+async function planRelationship(
+  batch: Batch,
+  relationship: Relationship,
+  edits: readonly LinkEdit[],
+): Promise<LinkSet> {
+  const links = new LinkSet(await loadAffectedLinks(batch, relationship, edits));
+  for (const [attribute, group] of groupBy(
+    edits.filter(({ mode }) => mode === 'set'),
+    (edit) => edit.attribute,
+  )) {
+    const linked = group.flatMap(({ holder }) => links.of(attribute.end, holder.id));
+    await batch.drafts.load(
+      attribute.related,
+      linked.map((link) => link[opposite(attribute.end)]),
+    );
+  }
+  for (const edit of edits) {
+    const { holder, attribute, mode } = edit;
+    const others = othersOf(edit);
+    if (mode === 'set') {
+      const kept = new Set(others);
+      // Links to objects that the caller cannot read have no draft, and stay.
+      const current = links
+        .of(attribute.end, holder.id)
+        .flatMap((link) => batch.drafts.get(link[opposite(attribute.end)]) ?? []);
+      for (const other of current) if (!kept.has(other)) unlink(links, edit, other);
+    }
+    for (const other of others) {
+      if (mode === 'remove') unlink(links, edit, other);
+      else link(batch, links, edit, other);
+    }
+  }
+  return links;
+}
+
+function link(batch: Batch, links: LinkSet, edit: LinkEdit, other: Draft): void {
+  const { holder, attribute, linkId } = edit;
+  const { relationship, end } = attribute;
+  if (links.between(end, holder.id, other.id)) {
+    const linkType = batch.transaction.model.typesById.get(relationship.id);
+    if (linkId && linkType)
+      batch.reject(
+        linkType,
+        'targetId',
+        new InvalidValue('duplicate_relationship', 'is already linked to this source'),
+      );
+    return;
+  }
+  noteChange(edit, other);
+  const displaced = attributeAt(relationship, opposite(end)).toMany ? [] : links.of(opposite(end), other.id);
+  if (displaced.length > 0) requireRight(other, 'write');
+  for (const old of [...displaced, ...(attribute.toMany ? [] : links.of(end, holder.id))]) links.remove(old);
+  links.add(end, holder.id, other.id, linkId);
+}
+
+function unlink(links: LinkSet, edit: LinkEdit, other: Draft): void {
+  const existing = links.between(edit.attribute.end, edit.holder.id, other.id);
+  if (!existing) return;
+  noteChange(edit, other);
+  links.remove(existing);
+}
+
+function noteChange({ holder, attribute }: LinkEdit, other: Draft): void {
+  if (attribute.relationship.role === 'membership')
+    requireRight(attribute.end === 'source' ? holder : other, 'write');
+  holder.linksChanged = true;
+}
+
+/** Loads no more than the edits can touch: adding one child does not read its 50,000 siblings. */
+async function loadAffectedLinks(
+  batch: Batch,
+  relationship: Relationship,
+  edits: readonly LinkEdit[],
+): Promise<Link[]> {
+  const whole: Record<End, Draft[]> = { source: [], target: [] };
+  const paired: Record<End, Draft[]> = { source: [], target: [] };
+  for (const edit of edits) {
+    const { end, toMany } = edit.attribute;
+    (edit.mode === 'set' || !toMany ? whole : paired)[end].push(edit.holder);
+    const farEnds = attributeAt(relationship, opposite(end)).toMany ? paired : whole;
+    for (const other of othersOf(edit)) farEnds[opposite(end)].push(other);
+  }
+
+  const { reader } = batch.transaction;
+  const at = (end: End, drafts: Record<End, Draft[]>): Sql =>
+    reader.dialect.inList(
+      name(linkColumnOf(end)),
+      distinct(drafts[end].filter(({ isNew }) => !isNew).map(({ id }) => id)),
+    );
+  const queries = [
+    at('source', whole),
+    at('target', whole),
+    and([at('source', paired), at('target', paired)]),
+  ]
+    .filter((condition) => condition !== FALSE)
+    .map(
+      (condition) =>
+        sql`SELECT id, source_id AS source, target_id AS target FROM ${name(relationship.table)} WHERE ${condition}`,
+    );
+  return queries.length === 0 ? [] : reader.all<Link>(join(queries, ' UNION '));
+}

@@ -1,0 +1,85 @@
+import { isA, type TypeModel } from '../../model/model';
+import { RIGHTS } from '../../model/permissions';
+import { InvalidValue } from '../../model/problem';
+import { notFound } from '../../operation/errors';
+import type { SaveEntry, SaveOperation } from '../../operation/operation';
+import type { ObjectIdentity } from '../../operation/result';
+import { requireObject } from '../read/find';
+import { assign } from './assign';
+import { Batch, type Visit } from './batch';
+import { afterSave } from './consequences';
+import { type Draft, requireRight } from './draft';
+import { persist } from './persist';
+import { planLinks } from './plan-links';
+import { ReferenceResolver } from './references';
+import type { Transaction } from './transaction';
+import { validate } from './validate';
+
+export interface Saved {
+  readonly objects: readonly ObjectIdentity[];
+  readonly created: readonly ObjectIdentity[];
+}
+
+/** Creates and updates objects with everything nested in their input: rights, then validation, then writes. */
+export async function saveObjects(
+  transaction: Transaction,
+  { type, entries, within }: Pick<SaveOperation, 'type' | 'entries' | 'within'>,
+): Promise<Saved> {
+  const batch = new Batch(transaction);
+  const holder = within && (await loadWritable(batch, within.type, within.id));
+  const roots = await rootVisits(batch, type, entries);
+  if (within && holder) {
+    if (!within.attribute.toMany && roots.length > 1) {
+      batch.reject(
+        holder.type,
+        within.attribute.name,
+        new InvalidValue('must_be_single', 'holds one object'),
+      );
+    }
+    batch.linkEdits.push({ holder, attribute: within.attribute, mode: 'add', others: roots });
+  }
+
+  const resolver = new ReferenceResolver(batch);
+  for (const root of roots) if (root.draft.isNew) resolver.register(root);
+  for (let level = roots; level.length > 0;) {
+    await batch.drafts.loadValues(level.map(({ draft, input }) => ({ draft, names: Object.keys(input) })));
+    level = await resolver.resolve(level.flatMap((visit) => assign(batch, visit)));
+  }
+  await commitBatch(batch);
+  return { objects: roots.map(({ draft }) => draft), created: batch.drafts.all.filter(({ isNew }) => isNew) };
+}
+
+export async function commitBatch(batch: Batch): Promise<void> {
+  const links = await planLinks(batch);
+  batch.throwFirstFault();
+  await persist(batch, links, await validate(batch));
+  await afterSave(batch.transaction, batch.drafts.all, links);
+}
+
+async function loadWritable(batch: Batch, type: TypeModel, id: string): Promise<Draft> {
+  await batch.drafts.load(type, [id]);
+  const draft = batch.drafts.get(id);
+  if (!draft) throw notFound(type.name, id);
+  requireRight(draft, 'write');
+  return draft;
+}
+
+async function rootVisits(
+  batch: Batch,
+  declared: TypeModel,
+  entries: readonly SaveEntry[],
+): Promise<Visit[]> {
+  const ids = entries.flatMap(({ id }) => id ?? []);
+  const isAnyType = declared === batch.transaction.model.node;
+  const type = isAnyType ? (await requireObject(batch.transaction, declared, ids[0] ?? '')).type : declared;
+  await batch.drafts.load(type, ids);
+  return entries.map(({ id, input }) => {
+    if (id === undefined) return batch.create(type, input);
+    const draft = batch.drafts.get(id);
+    if (!draft || !isA(draft.type, type)) throw notFound(declared.name, id);
+    // With accessControl alone, a caller may still change the owner and the visibility flags.
+    if (!(draft.rights & RIGHTS.accessControl) || Object.keys(input).length === 0)
+      requireRight(draft, 'write');
+    return { draft, input, identifying: ['id', 'type'] };
+  });
+}
