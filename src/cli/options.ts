@@ -1,0 +1,58 @@
+import { InvalidArgumentError, Option } from 'commander';
+import { DEFAULT_LIFETIMES, type Lifetimes } from '../identity/sessions';
+import { type LimitName, LIMITS, type Limits } from '../operation/limits';
+import { DEFAULT_HOST, DEFAULT_PORT, type EngineSettings, type ServerOptions } from '../server';
+import { DEFAULT_DATABASE, SQLITE_DRIVERS } from '../store/data-source';
+
+export type ServeFlags = Pick<ServerOptions, 'database' | 'sqliteDriver' | 'logLevel' | 'trustProxy'> &
+  Limits &
+  Lifetimes & { readonly host: string; readonly port: number };
+
+export type DatabaseFlags = Pick<EngineSettings, 'database' | 'sqliteDriver'>;
+
+/** Every option also reads SCHEMAGATE_<NAME>. */
+function option(name: string, value: string, description: string): Option {
+  const words = name.split(/(?=[A-Z])/);
+  return new Option(`--${words.join('-').toLowerCase()} <${value}>`, description).env(
+    `SCHEMAGATE_${words.join('_').toUpperCase()}`,
+  );
+}
+
+function wholeNumber(least: number, most = 2 ** 31 - 1): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Expected a whole number from ${least} to ${most}.`);
+  };
+}
+
+export function databaseOptions(defaultDatabase = DEFAULT_DATABASE): Option[] {
+  return [
+    option('database', 'file or URL', 'an SQLite file or a postgres:// URL').default(defaultDatabase),
+    option('sqliteDriver', 'name', 'the SQLite driver').choices(SQLITE_DRIVERS).default(SQLITE_DRIVERS[0]),
+  ];
+}
+
+export function serveOptions(defaultDatabase?: string): Option[] {
+  const lifetimes: Record<keyof Lifetimes, string> = {
+    sessionSeconds: 'how long a cookie session lasts without a request',
+    accessTokenSeconds: 'how long a bearer token lasts',
+    refreshTokenSeconds: 'how long a refresh token lasts',
+  };
+  return [
+    option('port', 'number', 'the port to listen on').argParser(wholeNumber(0, 65_535)).default(DEFAULT_PORT),
+    option('host', 'address', 'the address to listen on').default(DEFAULT_HOST),
+    ...databaseOptions(defaultDatabase),
+    option('logLevel', 'level', 'trace also logs SQL')
+      .choices(['trace', 'debug', 'info', 'warn', 'error', 'silent'])
+      .default('info'),
+    option('trustProxy', 'addresses', 'the proxies whose X-Forwarded headers are believed'),
+    ...(Object.keys(lifetimes) as (keyof Lifetimes)[]).map((name) =>
+      option(name, 'number', lifetimes[name]).argParser(wholeNumber(1)).default(DEFAULT_LIFETIMES[name]),
+    ),
+    ...(Object.keys(LIMITS) as LimitName[]).map((name) =>
+      option(name, 'number', `the most ${LIMITS[name].counts}`)
+        .argParser(wholeNumber(1))
+        .default(LIMITS[name].default),
+    ),
+  ];
+}

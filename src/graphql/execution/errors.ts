@@ -1,0 +1,31 @@
+import { type ASTNode, GraphQLError } from 'graphql';
+import { GateDenial, LimitExceeded, type RequestError, TooManyAttempts } from '../../operation/errors';
+
+const CODES: Readonly<Record<number, string>> = {
+  401: 'UNAUTHENTICATED',
+  403: 'FORBIDDEN',
+  404: 'NOT_FOUND',
+  409: 'CONFLICT',
+};
+
+function codeOf(error: RequestError, isSignedIn: boolean): string {
+  if (error instanceof GateDenial && isSignedIn) return 'FORBIDDEN';
+  if (error instanceof LimitExceeded || error instanceof TooManyAttempts) return 'LIMIT_EXCEEDED';
+  return CODES[error.status] ?? (error.status < 500 ? 'BAD_USER_INPUT' : 'INTERNAL_SERVER_ERROR');
+}
+
+/** Carries the same entries as REST's `errors`, with the first one's token beside the code. */
+export function toGraphQLError(
+  error: RequestError,
+  isSignedIn: boolean,
+  at?: { key: string; node: ASTNode },
+): GraphQLError {
+  const denial = error instanceof GateDenial ? { signature: error.signature, verb: error.verb } : {};
+  const extensions = {
+    code: codeOf(error, isSignedIn),
+    token: error.problems[0]?.token,
+    ...denial,
+    errors: error.problems,
+  };
+  return new GraphQLError(error.message, { nodes: at?.node, path: at && [at.key], extensions });
+}

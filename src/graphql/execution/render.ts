@@ -1,0 +1,44 @@
+import { permissionLabel } from '../../management/inputs';
+import { elementsOf, type Scalar, type ValueKind } from '../../model/kinds';
+import { permissionsOf } from '../../model/permissions';
+import { type ResultObject, valueOf } from '../../operation/result';
+import type { Field, Selection } from '../../operation/selection';
+
+export type Data = Record<string, unknown>;
+
+/** Without a prototype, as a client may use `__proto__` as an alias. */
+export function emptyData(): Data {
+  return Object.create(null) as Data;
+}
+
+/** The engine has read exactly what was selected, so no resolver has to run for it. */
+export function renderObject(object: ResultObject, selection: Selection): Data {
+  const data = emptyData();
+  for (const field of selection.fields.get(object.type) ?? []) data[field.key] = renderField(object, field);
+  return data;
+}
+
+function renderField(object: ResultObject, field: Field): unknown {
+  switch (field.kind) {
+    case 'typename':
+      return object.type.name;
+    case 'permissions':
+      return permissionsOf(object.rights).map(permissionLabel);
+    case 'related': {
+      const related = object.related.get(field)?.map((one) => renderObject(one, field.selection));
+      return (field.attribute.toMany ? related : related?.[0]) ?? null;
+    }
+    case 'value': {
+      const { kind } = field.attribute;
+      const value = valueOf(object, field.attribute);
+      if (value === undefined) return null;
+      if (kind.isArray) return elementsOf(value).map((element) => serialize(element, kind));
+      return value === null ? null : serialize(value as Scalar, kind);
+    }
+  }
+}
+
+function serialize(value: Scalar, { element }: ValueKind): unknown {
+  if (element === 'Date') return new Date(value as number).toISOString();
+  return element === 'Long' ? String(value) : value;
+}

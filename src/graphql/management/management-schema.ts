@@ -1,0 +1,17 @@
+import 'reflect-metadata';
+import type { GraphQLSchema } from 'graphql';
+import { buildSchemaSync } from 'type-graphql';
+import { AccessResolver } from './access-resolver';
+import { SCHEMA_RESOLVERS } from './schema-resolver';
+import { SignInResolver } from './sign-in-resolver';
+
+let schema: GraphQLSchema | undefined;
+
+/** The fields that every server has, whatever its model. */
+export function managementSchema(): GraphQLSchema {
+  // The schema draft validates the input classes, so that REST gets the same rules and tokens.
+  return (schema ??= buildSchemaSync({
+    resolvers: [...SCHEMA_RESOLVERS, AccessResolver, SignInResolver],
+    validate: false,
+  }));
+}

@@ -1,0 +1,87 @@
+import { isUtf8 } from 'node:buffer';
+import '@fastify/cookie';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Credentials, PasswordCredentials } from '../engine/sign-in';
+import { forbidden, unauthenticated } from '../operation/errors';
+
+export const SESSION_COOKIE = 'schemagate_session';
+
+const COOKIE_OPTIONS = { path: '/', httpOnly: true, sameSite: 'lax', secure: 'auto' } as const;
+const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS'];
+
+/** Credentials that a client sends on purpose come before the cookie, which a browser sends by itself. */
+export function credentialsOf(request: FastifyRequest): Credentials | undefined {
+  const login = headerOf(request, 'x-user');
+  const password = headerOf(request, 'x-password');
+  if (login !== undefined || password !== undefined)
+    return passwordCredentials(request, login ?? '', password ?? '');
+
+  const authorization = headerOf(request, 'authorization');
+  if (authorization) return parseAuthorization(request, authorization);
+
+  const secret = request.cookies[SESSION_COOKIE];
+  if (!secret) return undefined;
+  if (!SAFE_METHODS.includes(request.method)) assertNotForged(request);
+  return { kind: 'cookie', secret };
+}
+
+export function passwordCredentials(
+  request: FastifyRequest,
+  login: string,
+  password: string,
+): PasswordCredentials {
+  return { kind: 'password', login, password, address: request.ip };
+}
+
+/** Node reads headers as Latin-1, while curl and most other clients send UTF-8. */
+export function headerOf(request: FastifyRequest, name: string): string | undefined {
+  const value = request.headers[name];
+  return typeof value === 'string' ? decodeText(Buffer.from(value, 'latin1')) : undefined;
+}
+
+function decodeText(bytes: Buffer): string {
+  return bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
+}
+
+function parseAuthorization(request: FastifyRequest, header: string): Credentials {
+  const [, scheme = '', value = ''] = /^(\S+) +(\S+)$/.exec(header) ?? [];
+  if (scheme.toLowerCase() === 'bearer') return { kind: 'bearer', secret: value };
+  const pair = scheme.toLowerCase() === 'basic' ? decodeText(Buffer.from(value, 'base64')) : '';
+  const colon = pair.indexOf(':');
+  if (colon >= 0) return passwordCredentials(request, pair.slice(0, colon), pair.slice(colon + 1));
+  throw unauthenticated(
+    'The Authorization header must be "Bearer <token>" or "Basic <base64 of name:password>"',
+    'invalid_authorization',
+  );
+}
+
+/** Another site can make a browser send a form or a plain-text body, but not JSON. */
+function assertNotForged(request: FastifyRequest): void {
+  assertSameOrigin(request);
+  const contentType = request.headers['content-type'];
+  const hasBody = Buffer.isBuffer(request.body) && request.body.length > 0;
+  if ((hasBody || contentType !== undefined) && !/^application\/json\s*(;|$)/i.test(contentType ?? '')) {
+    throw forbidden('Under cookie sign-in, the Content-Type must be application/json', {
+      token: 'cross_site_request',
+    });
+  }
+}
+
+export function assertSameOrigin({ headers, host }: FastifyRequest): void {
+  const site = headers['sec-fetch-site'];
+  const { origin } = headers;
+  const isOwn =
+    site === undefined
+      ? origin === undefined || (URL.canParse(origin) && new URL(origin).host === host)
+      : site === 'same-origin' || site === 'none';
+  if (!isOwn)
+    throw forbidden('Cookie sign-in is closed to requests from other sites', { token: 'cross_site_request' });
+}
+
+export function setSessionCookie(reply: FastifyReply, secret: string): void {
+  reply.setCookie(SESSION_COOKIE, secret, COOKIE_OPTIONS);
+}
+
+export function clearSessionCookie(reply: FastifyReply): void {
+  reply.clearCookie(SESSION_COOKIE, COOKIE_OPTIONS);
+}

@@ -1,0 +1,68 @@
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Engine } from '../engine/engine';
+import type { Attempt, Session } from '../engine/session';
+import type { Identity, Proof, SignIn } from '../engine/sign-in';
+import type { IssuedSession, SessionKind } from '../identity/sessions';
+import { ANONYMOUS } from '../operation/caller';
+import { RequestError } from '../operation/errors';
+import { assertSameOrigin, clearSessionCookie, credentialsOf, setSessionCookie } from './credentials';
+
+export interface Services {
+  readonly engine: Engine;
+  readonly signIn: SignIn;
+}
+
+/** An HTTP request whose caller is known. Both APIs start from one. */
+export class Exchange {
+  readonly session: Session;
+
+  private constructor(
+    private readonly services: Services,
+    private readonly attempt: Attempt,
+    private readonly identity: Identity,
+    readonly request: FastifyRequest,
+    readonly reply: FastifyReply,
+  ) {
+    this.session = services.engine.session(attempt, identity.caller);
+  }
+
+  /** `ignoreDeadToken` is for signing in again, which a client may do while it still sends its old token. */
+  static async open(
+    services: Services,
+    attempt: Attempt,
+    request: FastifyRequest,
+    reply: FastifyReply,
+    ignoreDeadToken = false,
+  ): Promise<Exchange> {
+    const credentials = credentialsOf(request);
+    const identity = await services.signIn.identify(attempt, credentials).catch((error: unknown) => {
+      if (ignoreDeadToken && credentials?.kind === 'bearer' && error instanceof RequestError)
+        return { caller: ANONYMOUS };
+      throw error;
+    });
+    return new Exchange(services, attempt, identity, request, reply);
+  }
+
+  admitSignIn(kind: SessionKind, proof: Proof | undefined): Promise<void> {
+    return this.services.signIn.admit(this.attempt, this.session.gate, kind, proof);
+  }
+
+  async signIn(kind: SessionKind, proof: Proof): Promise<IssuedSession> {
+    // Another site must not sign a browser in as someone of its choosing.
+    if (kind === 'cookie') assertSameOrigin(this.request);
+    const issued = await this.services.signIn.start(this.attempt, this.session.gate, kind, proof);
+    if (kind === 'cookie') setSessionCookie(this.reply, issued.secret);
+    return issued;
+  }
+
+  async signOut(): Promise<void> {
+    await this.services.signIn.signOut(this.attempt, this.session.gate, this.identity);
+    clearSessionCookie(this.reply);
+  }
+
+  /** The session of a user who has just signed in. */
+  async sessionOf({ secret }: IssuedSession): Promise<Session> {
+    const { caller } = await this.services.signIn.identify(this.attempt, { kind: 'cookie', secret });
+    return this.services.engine.session(this.attempt, caller);
+  }
+}

@@ -1,0 +1,16 @@
+import type { FastifyReply } from 'fastify';
+import { RequestError, TooManyAttempts } from '../operation/errors';
+import { limitExceeded, type Limits } from '../operation/limits';
+
+/** What the client is told of an error. A fault of the server is logged, and its details stay there. */
+export function publicError(error: unknown, reply: FastifyReply, limits: Limits): RequestError {
+  if (error instanceof TooManyAttempts) reply.header('retry-after', error.retryAfterSeconds);
+  if (error instanceof RequestError) return error;
+  const { statusCode, message, stack, code } = error as Error & { statusCode?: number; code?: string };
+  if (statusCode === 413) return limitExceeded(limits, 'maxBodyBytes');
+  if (statusCode !== undefined && statusCode >= 400 && statusCode < 500)
+    return new RequestError(statusCode, message);
+  // Not the error itself: a failed statement carries its parameters.
+  reply.log.error({ fault: { message, code, stack } }, 'Request failed');
+  return new RequestError(500, 'Internal server error');
+}

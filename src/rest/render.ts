@@ -1,0 +1,87 @@
+import type { Session } from '../engine/session';
+import { dateText } from '../model/date-text';
+import { elementsOf, type Scalar, type ValueKind } from '../model/kinds';
+import { assertWithin } from '../operation/limits';
+import { type ResultObject, valueOf } from '../operation/result';
+import type { Field, Selection } from '../operation/selection';
+import { SPARE_NAME } from './view-selection';
+
+export interface RenderOptions {
+  /** How many levels below the top are rendered. */
+  readonly depth: number;
+  readonly withNulls: boolean;
+}
+
+/** Writes objects as JSON text. It is built by hand because a Long must keep all 64 bits. */
+export class Renderer {
+  private readonly ancestors = new Set<string>();
+  private rendered = 0;
+
+  constructor(
+    private readonly session: Session,
+    private readonly options: RenderOptions,
+  ) {}
+
+  list(objects: readonly ResultObject[], selection: Selection): string {
+    return `[${objects.map((object) => this.object(object, selection)).join(',')}]`;
+  }
+
+  object(object: ResultObject, selection: Selection): string {
+    assertWithin(this.session.limits, 'maxResponseObjects', ++this.rendered);
+    const fields = selection.fields.get(object.type) ?? [];
+    if (fields.length === 0) return '{}';
+    if (this.ancestors.has(object.id)) return this.summary(object, fields);
+    this.ancestors.add(object.id);
+    const members = this.members(
+      object,
+      fields.filter(({ key }) => key !== SPARE_NAME),
+    );
+    this.ancestors.delete(object.id);
+    return `{${members.join(',')}}`;
+  }
+
+  /** For an object inside itself. Its name is left out where no granted view would show it. */
+  private summary(object: ResultObject, fields: readonly Field[]): string {
+    const name = fields
+      .filter((field) => field.kind === 'value' && field.attribute.name === 'name')
+      .filter(
+        (field) =>
+          field.key !== SPARE_NAME ||
+          (field.kind === 'value' && this.session.isShownByAnyView(object.type, field.attribute)),
+      )
+      .map((field) => ({ ...field, key: 'name' }));
+    return `{${[`"id":"${object.id}"`, `"type":"${object.type.name}"`, ...this.members(object, name)].join(',')}}`;
+  }
+
+  private members(object: ResultObject, fields: readonly Field[]): string[] {
+    const members: string[] = [];
+    for (const field of fields) {
+      const text = this.member(object, field);
+      if (text !== undefined && (text !== 'null' || this.options.withNulls))
+        members.push(`"${field.key}":${text}`);
+    }
+    return members;
+  }
+
+  private member(object: ResultObject, field: Field): string | undefined {
+    if (field.kind === 'related') {
+      const related = object.related.get(field);
+      if (related === undefined) return undefined;
+      if (field.attribute.toMany) return this.list(related, field.selection);
+      return related[0] ? this.object(related[0], field.selection) : 'null';
+    }
+    if (field.kind !== 'value') return undefined;
+    const { kind } = field.attribute;
+    const value = valueOf(object, field.attribute);
+    if (value === undefined) return undefined;
+    if (!kind.isArray) return value === null ? 'null' : this.scalar(value as Scalar, kind);
+    const elements = this.ancestors.size > this.options.depth ? [] : elementsOf(value);
+    return `[${elements.map((element) => this.scalar(element, kind)).join(',')}]`;
+  }
+
+  private scalar(value: Scalar, kind: ValueKind): string {
+    if (kind.element === 'Date')
+      return JSON.stringify(dateText(value, kind, this.session.model.definition.settings));
+    return typeof value === 'string' ? JSON.stringify(value) : String(value);
+  }
+}

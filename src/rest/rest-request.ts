@@ -1,0 +1,52 @@
+import type { Session } from '../engine/session';
+import { headerOf } from '../http/credentials';
+import type { Exchange } from '../http/exchange';
+import { parseBody } from '../http/json';
+import { isRecord } from '../model/collections';
+import { badRequest } from '../operation/errors';
+import type { Input, Verb } from '../operation/operation';
+import { REST_BASE } from './route';
+
+/** The parts of an HTTP request that the REST handlers read. */
+export class RestRequest {
+  readonly session: Session;
+
+  constructor(
+    readonly exchange: Exchange,
+    readonly verb: Verb,
+    readonly segments: readonly string[],
+    readonly query: string,
+  ) {
+    this.session = exchange.session;
+  }
+
+  header(name: string): string | undefined {
+    return headerOf(this.exchange.request, name);
+  }
+
+  /** Parsed on demand, so a caller whom the gate refuses costs no parsing. */
+  body(): unknown {
+    return parseBody(this.exchange.request.body, this.session.limits);
+  }
+
+  object(): Input {
+    const body = this.body();
+    if (isRecord(body)) return body;
+    throw badRequest('The request body must be a JSON object', { token: 'invalid_body' });
+  }
+
+  /** One object, or a list of them. */
+  objects(): Input[] {
+    const body = this.body();
+    const items: unknown[] = Array.isArray(body) ? body : [body];
+    if (items.every(isRecord)) return items;
+    throw badRequest('The request body must be a JSON object or a list of objects', {
+      token: 'invalid_body',
+    });
+  }
+
+  urlOf(segments: readonly string[]): string {
+    const { protocol, host } = this.exchange.request;
+    return `${protocol}://${host}${REST_BASE}/${segments.map(encodeURIComponent).join('/')}`;
+  }
+}

@@ -1,0 +1,154 @@
+import type { Session } from '../engine/session';
+import { isId } from '../model/ids';
+import { type Attribute, isPassword, type Model, type TypeModel } from '../model/model';
+import { pascalCase, singular } from '../model/names';
+import { quote } from '../model/problem';
+import { badRequest, RequestError } from '../operation/errors';
+import type { Verb } from '../operation/operation';
+
+export const REST_BASE = '/structr/rest';
+
+const SIGN_IN_ACTIONS = ['login', 'logout', 'token'] as const;
+const MAX_SEGMENT_LENGTH = 400;
+
+export type Route =
+  ObjectsRoute | AccessRoute | SchemaRoute | { readonly kind: (typeof SIGN_IN_ACTIONS)[number] };
+
+export interface ObjectsRoute {
+  readonly kind: 'objects';
+  readonly type: TypeModel;
+  /** `me` stands for the caller. */
+  readonly id?: string;
+  readonly attribute?: Attribute;
+  readonly view?: string;
+}
+
+export interface AccessRoute {
+  readonly kind: 'access';
+  readonly type: TypeModel;
+  readonly id: string;
+  readonly principalId?: string;
+}
+
+export interface SchemaRoute {
+  readonly kind: 'schema';
+  readonly type?: TypeModel;
+  readonly view?: string;
+}
+
+export function segmentsOf(path: string): string[] {
+  const segments = path
+    .slice(REST_BASE.length)
+    .split('/')
+    .filter((segment) => segment !== '');
+  try {
+    return segments.map((segment) => decodeURIComponent(segment).slice(0, MAX_SEGMENT_LENGTH));
+  } catch {
+    throw badRequest('The URL has a broken percent escape');
+  }
+}
+
+export function parseRoute(session: Session, verb: Verb, segments: readonly string[]): Route {
+  const { model } = session;
+  const [first = '', ...rest] = segments;
+  const action = SIGN_IN_ACTIONS.find((name) => name === first);
+  if (action && rest.length === 0) return { kind: action };
+  if (first === '_schema') return parseSchemaRoute(session, verb, rest);
+  if (first === 'me') return { kind: 'objects', type: model.user, id: 'me', view: trailingView(model, rest) };
+  if (isId(first))
+    return {
+      kind: 'objects',
+      type: schemaTypeOf(session, first) ?? model.node,
+      id: first,
+      view: trailingView(model, rest),
+    };
+  if (first === 'maintenance' || first === '_explain')
+    session.gate.assertPasses({ kind: 'admin', signature: first }, verb);
+
+  const type = findType(model, first) ?? refuseUnknown(session, verb, segments);
+  const [id, ...tail] = rest;
+  if (!isId(id)) return { kind: 'objects', type, view: trailingView(model, rest) };
+  return parseObjectRoute(model, type, id, tail);
+}
+
+function parseObjectRoute(
+  model: Model,
+  type: TypeModel,
+  id: string,
+  [member, ...rest]: readonly string[],
+): Route {
+  if (member === undefined) return { kind: 'objects', type, id };
+  if (member === '_access' && type.storage === 'objects') {
+    const [principalId, extra] = rest;
+    if (extra === undefined && (principalId === undefined || isId(principalId)))
+      return { kind: 'access', type, id, principalId };
+    throw badRequest(`Expected the id of a user or group after _access, not ${quote(rest.join('/'))}`);
+  }
+  const attribute = type.attributes.get(member);
+  const isView = rest.length === 0 && (attribute ? type.views.has(member) : model.viewNames.has(member));
+  if (isView) return { kind: 'objects', type, id, view: member };
+  if (attribute && !isPassword(attribute))
+    return { kind: 'objects', type, id, attribute, view: trailingView(model, rest) };
+  throw new RequestError(404, `${type.name} has no readable attribute or view ${quote(member)}`);
+}
+
+function parseSchemaRoute(session: Session, verb: Verb, [typeName, ...rest]: readonly string[]): SchemaRoute {
+  if (typeName === undefined) return { kind: 'schema' };
+  const type = findType(session.model, typeName);
+  if (type) return { kind: 'schema', type, view: trailingView(session.model, rest) };
+  if (!session.gate.passes({ kind: 'schema' }, verb)) refuseUnknown(session, verb, ['_schema', typeName]);
+  throw unknownType(typeName);
+}
+
+function trailingView(model: Model, [view, extra]: readonly string[]): string | undefined {
+  if (extra !== undefined) throw badRequest(`Expected the URL to end before ${quote(extra)}`);
+  if (view === undefined || model.viewNames.has(view)) return view;
+  throw badRequest(`Expected an id of 32 hexadecimal digits or the name of a view, not ${quote(view)}`);
+}
+
+/** `/Project`, `/project`, `/projects` and `/my_projects` style spellings. */
+function findType(model: Model, segment: string): TypeModel | undefined {
+  if (!/^[A-Za-z]\w*$/.test(segment)) return undefined;
+  return (
+    model.types.get(segment) ??
+    model.types.get(pascalCase(segment)) ??
+    model.types.get(singular(pascalCase(segment)))
+  );
+}
+
+/** Parts of the schema are addressed by id like any object, but only admins learn that they exist. */
+function schemaTypeOf({ model, gate }: Session, id: string): TypeModel | undefined {
+  if (!gate.isOpenToAll) return undefined;
+  const { attributes, views, relationships, typeGrants } = model.definition;
+  const types = [...model.principal.family, ...model.definition.types];
+  const lists = {
+    SchemaNode: types,
+    SchemaProperty: attributes,
+    SchemaView: views,
+    SchemaRelationshipNode: relationships,
+    SchemaGrant: typeGrants,
+  };
+  const [name] = Object.entries(lists).find(([, parts]) => parts.some((part) => part.id === id)) ?? [];
+  return name === undefined ? undefined : model.types.get(name);
+}
+
+function refuseUnknown({ gate }: Session, verb: Verb, segments: readonly string[]): never {
+  if (gate.isOpenToAll) throw unknownType(segments[0] ?? '');
+  return gate.denyUnknown(
+    segments
+      .filter((segment) => !isId(segment))
+      .slice(0, 3)
+      .join('/'),
+    verb,
+  );
+}
+
+function unknownType(name: string): RequestError {
+  return new RequestError(404, `There is no type ${quote(name)}`, [{ token: 'unknown_type' }]);
+}
+
+export function methodNotAllowed(verb: string, allowed: readonly Verb[]): RequestError {
+  return new RequestError(405, `${verb} is not allowed on this URL`, [
+    { token: 'method_not_allowed', detail: allowed.join(', ') },
+  ]);
+}

@@ -1,0 +1,102 @@
+import { isRecord } from '../model/collections';
+import { isId } from '../model/ids';
+import type { Attribute } from '../model/model';
+import { badRequest, unprocessable } from '../operation/errors';
+import type { Input, SaveEntry } from '../operation/operation';
+import type { ObjectIdentity } from '../operation/result';
+import { envelopeOf, type RestResponse } from './envelope';
+import type { RestRequest } from './rest-request';
+import { deleteSchemaParts, saveSchemaParts } from './schema-writes';
+import type { Target } from './target';
+
+export async function postObjects(request: RestRequest, target: Target): Promise<RestResponse> {
+  const entries = request.objects().map((input) => ({ input }));
+  const { objects, created } = await save(request, target, entries);
+  const ids = objects.map(({ id }) => id);
+  const wantsDetails = request.header('structr-return-details-for-created-objects')?.toLowerCase() === 'true';
+  const details = created.map(({ type, id }) => ({ type: type.name, id }));
+  const path = request.segments.slice(0, target.within ? 3 : 1);
+  const location = ids.length === 1 ? request.urlOf([...path, ...ids]) : undefined;
+  return { ...envelopeOf(wantsDetails ? details : target.within ? [] : ids, 201), location };
+}
+
+/** An entry with an id updates, and one without creates. */
+export async function patchCollection(request: RestRequest, target: Target): Promise<RestResponse> {
+  const entries = request.objects().map((input): SaveEntry => {
+    const { id } = input;
+    if (id === undefined || id === null) return { input };
+    if (isId(id)) return { id, input };
+    throw unprocessable(`${target.type.name}.id must be 32 lower-case hexadecimal digits`, {
+      type: target.type.name,
+      property: 'id',
+      token: 'must_be_id',
+    });
+  });
+  await save(request, target, entries);
+  return envelopeOf([]);
+}
+
+export async function putObject(request: RestRequest, target: Target): Promise<RestResponse> {
+  const { within, property } = target;
+  if (within) {
+    const { type, id, attribute } = within;
+    await save(request, { ...target, type, within: undefined }, [
+      { id, input: { [attribute.name]: linksIn(request.body(), attribute) } },
+    ]);
+  } else {
+    const input = request.object();
+    if (property) assertOnly(property, input);
+    await save(request, target, [{ id: target.id, input }]);
+  }
+  return envelopeOf([]);
+}
+
+export async function deleteObjects(request: RestRequest, target: Target): Promise<RestResponse> {
+  const { endpoint, verb, type, id, within, parameters } = target;
+  if (id === undefined) parameters.assertNoPaging();
+  else parameters.assertNoQuery();
+  if (type.storage === 'catalogue') await deleteSchemaParts(request.session, target);
+  else
+    await request.session.delete({
+      kind: 'delete',
+      endpoint,
+      verb,
+      type,
+      id,
+      within,
+      filter: parameters.filter(),
+    });
+  return envelopeOf([]);
+}
+
+function save(
+  { session }: RestRequest,
+  target: Target,
+  entries: readonly SaveEntry[],
+): Promise<{ objects: readonly ObjectIdentity[]; created: readonly ObjectIdentity[] }> {
+  const { endpoint, verb, type, within, parameters } = target;
+  parameters.assertNoQuery();
+  if (type.storage === 'catalogue') return saveSchemaParts(session, target, entries);
+  return session.save({ kind: 'save', endpoint, verb, type, within, entries });
+}
+
+/** Structr takes the ids as the values of an object. A list works too. */
+function linksIn(body: unknown, attribute: Attribute): unknown {
+  if (!Array.isArray(body) && !isRecord(body))
+    throw badRequest('The request body must be a list of ids', { token: 'invalid_body' });
+  const links: unknown[] = Object.values(body);
+  return (attribute.category === 'remote' && attribute.toMany) || links.length > 1
+    ? links
+    : (links[0] ?? null);
+}
+
+/** The grant for one attribute's URL opens no other attribute. */
+function assertOnly({ name, declaredBy }: Attribute, input: Input): void {
+  const stray = Object.keys(input).find((key) => key !== name);
+  if (stray === undefined) return;
+  throw unprocessable(`This URL sets ${name} only`, {
+    type: declaredBy.name,
+    property: stray,
+    token: 'unknown_property',
+  });
+}

@@ -1,0 +1,105 @@
+import type { AddressInfo } from 'node:net';
+import cookie from '@fastify/cookie';
+import Fastify, { type FastifyBaseLogger, type FastifyInstance, LogController } from 'fastify';
+import { type DestinationStream, type LevelWithSilent, type Logger, pino } from 'pino';
+import { initialize } from './engine/accounts';
+import { Engine } from './engine/engine';
+import { SignIn } from './engine/sign-in';
+import { registerGraphQLApi } from './graphql/graphql-api';
+import { schemaFor } from './graphql/schema/build-schema';
+import { DEFAULT_LIFETIMES, type Lifetimes } from './identity/sessions';
+import { RequestError } from './operation/errors';
+import type { Limits } from './operation/limits';
+import { registerRestApi, sendRestError } from './rest/rest-api';
+import type { DatabaseOptions } from './store/data-source';
+
+export const DEFAULT_HOST = '127.0.0.1';
+export const DEFAULT_PORT = 8082;
+
+export interface EngineSettings extends DatabaseOptions {
+  readonly limits?: Partial<Limits>;
+  readonly logLevel?: LevelWithSilent;
+  /** Where the JSON log lines go. The default is standard error. */
+  readonly logDestination?: DestinationStream;
+}
+
+export interface ServerOptions extends EngineSettings {
+  /** For the user `admin` of a new database. Without it, a random one is made. */
+  readonly adminPassword?: string;
+  readonly lifetimes?: Partial<Lifetimes>;
+  /** The addresses or ranges of proxies whose `X-Forwarded-*` headers are believed, as a comma list. */
+  readonly trustProxy?: string;
+}
+
+export interface Server {
+  /** Set if this start created the user `admin`. */
+  readonly initialAdminPassword: string | undefined;
+  /** Resolves to the server's base URL. Port 0 picks a free port. */
+  listen(address?: { readonly host?: string; readonly port?: number }): Promise<string>;
+  /** Finishes the open requests, then closes the database. */
+  close(): Promise<void>;
+}
+
+export async function openEngine(settings: EngineSettings): Promise<{ engine: Engine; log: Logger }> {
+  const log = pino({ level: settings.logLevel ?? 'info' }, settings.logDestination ?? pino.destination(2));
+  return { engine: await Engine.open({ ...settings, log, checkModel: schemaFor }), log };
+}
+
+export async function createServer(options: ServerOptions = {}): Promise<Server> {
+  const { engine, log } = await openEngine(options);
+  try {
+    const initialAdminPassword = await initialize(engine, options.adminPassword);
+    const app = await createApp(engine, log, options);
+    return {
+      initialAdminPassword,
+      async listen({ host = DEFAULT_HOST, port = DEFAULT_PORT } = {}) {
+        await app.listen({ host, port });
+        return `http://${host.includes(':') ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`;
+      },
+      close: () => app.close().then(() => engine.close()),
+    };
+  } catch (error) {
+    await engine.close();
+    throw error;
+  }
+}
+
+async function createApp(
+  engine: Engine,
+  log: FastifyBaseLogger,
+  options: ServerOptions,
+): Promise<FastifyInstance> {
+  const { limits } = engine;
+  const app = Fastify({
+    loggerInstance: log,
+    // A URL can hold a refresh token or a search for personal data.
+    logController: new LogController({ disableRequestLogging: true }),
+    bodyLimit: limits.maxBodyBytes,
+    trustProxy: options.trustProxy,
+    frameworkErrors: (error, _request, reply) => void sendRestError(error, reply, limits),
+  });
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
+  app.addHook('onRequest', (_request, reply, done) => {
+    // Every answer depends on who asks, and none is meant to be rendered.
+    reply.headers({ 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' });
+    done();
+  });
+  app.setErrorHandler((error, _request, reply) => sendRestError(error, reply, limits));
+  app.setNotFoundHandler((_request, reply) =>
+    sendRestError(new RequestError(404, 'Not found'), reply, limits),
+  );
+  await app.register(cookie);
+
+  const services = { engine, signIn: new SignIn(engine, { ...DEFAULT_LIFETIMES, ...options.lifetimes }) };
+  app.get('/health', async (_request, reply) => {
+    const isReady = await engine.snapshots.trusted().then(
+      () => true,
+      () => false,
+    );
+    return reply.code(isReady ? 200 : 503).send({ status: isReady ? 'ok' : 'database unavailable' });
+  });
+  registerRestApi(app, services);
+  await registerGraphQLApi(app, services);
+  return app;
+}
