@@ -10,9 +10,7 @@ const swc = {
 module.exports = {
   roots: ['<rootDir>/test', '<rootDir>/src'],
   testMatch: ['**/*.test.ts'],
-  transform: { '\\.[jt]s$': ['@swc/jest', swc] },
-  // Jest cannot require an ES module, which Node can.
-  transformIgnorePatterns: ['/node_modules/(?!(.*/node_modules/)?cookie/)', '<rootDir>/dist/'],
+  transform: { '\\.ts$': ['@swc/jest', swc] },
   globalSetup: '<rootDir>/test/support/build.js',
   testTimeout: 120_000,
   maxWorkers: '100%',

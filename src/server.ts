@@ -1,5 +1,4 @@
 import type { AddressInfo } from 'node:net';
-import cookie from '@fastify/cookie';
 import Fastify, { type FastifyBaseLogger, type FastifyInstance, LogController } from 'fastify';
 import { type DestinationStream, type LevelWithSilent, type Logger, pino } from 'pino';
 import { initialize } from './engine/accounts';
@@ -89,7 +88,6 @@ async function createApp(
   app.setNotFoundHandler((_request, reply) =>
     sendRestError(new RequestError(404, 'Not found'), reply, limits),
   );
-  await app.register(cookie);
 
   const services = { engine, signIn: new SignIn(engine, { ...DEFAULT_LIFETIMES, ...options.lifetimes }) };
   app.get('/health', async (_request, reply) => {

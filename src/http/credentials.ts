@@ -1,12 +1,12 @@
 import { isUtf8 } from 'node:buffer';
-import '@fastify/cookie';
+import { parse as parseCookies, serialize as serializeCookie } from 'cookie';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Credentials, PasswordCredentials } from '../engine/sign-in';
 import { forbidden, unauthenticated } from '../operation/errors';
 
 export const SESSION_COOKIE = 'schemagate_session';
 
-const COOKIE_OPTIONS = { path: '/', httpOnly: true, sameSite: 'lax', secure: 'auto' } as const;
+const COOKIE_OPTIONS = { path: '/', httpOnly: true, sameSite: 'lax' } as const;
 const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS'];
 
 /** Credentials that a client sends on purpose come before the cookie, which a browser sends by itself. */
@@ -19,7 +19,7 @@ export function credentialsOf(request: FastifyRequest): Credentials | undefined 
   const authorization = headerOf(request, 'authorization');
   if (authorization) return parseAuthorization(request, authorization);
 
-  const secret = request.cookies[SESSION_COOKIE];
+  const secret = cookieOf(request, SESSION_COOKIE);
   if (!secret) return undefined;
   if (!SAFE_METHODS.includes(request.method)) assertNotForged(request);
   return { kind: 'cookie', secret };
@@ -37,6 +37,10 @@ export function passwordCredentials(
 export function headerOf(request: FastifyRequest, name: string): string | undefined {
   const value = request.headers[name];
   return typeof value === 'string' ? decodeText(Buffer.from(value, 'latin1')) : undefined;
+}
+
+export function cookieOf({ headers }: FastifyRequest, name: string): string | undefined {
+  return headers.cookie === undefined ? undefined : parseCookies(headers.cookie)[name];
 }
 
 function decodeText(bytes: Buffer): string {
@@ -79,9 +83,14 @@ export function assertSameOrigin({ headers, host }: FastifyRequest): void {
 }
 
 export function setSessionCookie(reply: FastifyReply, secret: string): void {
-  reply.setCookie(SESSION_COOKIE, secret, COOKIE_OPTIONS);
+  setCookie(reply, secret, undefined);
 }
 
 export function clearSessionCookie(reply: FastifyReply): void {
-  reply.clearCookie(SESSION_COOKIE, COOKIE_OPTIONS);
+  setCookie(reply, '', 0);
+}
+
+function setCookie(reply: FastifyReply, value: string, maxAge: number | undefined): void {
+  const secure = reply.request.protocol === 'https';
+  reply.header('set-cookie', serializeCookie(SESSION_COOKIE, value, { ...COOKIE_OPTIONS, secure, maxAge }));
 }

@@ -1,5 +1,5 @@
 import type { Proof } from '../engine/sign-in';
-import { passwordCredentials } from '../http/credentials';
+import { cookieOf, passwordCredentials } from '../http/credentials';
 import type { IssuedSession, SessionKind } from '../identity/sessions';
 import { unauthenticated } from '../operation/errors';
 import { envelope, envelopeOf, type RestResponse } from './envelope';
@@ -62,7 +62,7 @@ function refreshTokenIn(request: RestRequest): Proof | undefined {
     request.header('refresh_token'),
     request.header('refresh-token'),
     new URLSearchParams(request.query).get('refresh_token'),
-    request.exchange.request.cookies.refresh_token,
+    cookieOf(request.exchange.request, 'refresh_token'),
   ].find((candidate) => typeof candidate === 'string');
   return secret === undefined ? undefined : { kind: 'refresh', secret };
 }

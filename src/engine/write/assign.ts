@@ -94,7 +94,7 @@ export function readOnly(): InvalidValue {
 
 function assignLinks(batch: Batch, holder: Draft, attribute: RemoteAttribute, given: unknown): Reference[] {
   return editsOf(attribute, given).flatMap(([mode, items]) => {
-    const others = items.map((item) => {
+    const others = items.map((item): Reference => {
       const input = typeof item === 'string' ? { id: item } : item;
       if (!isRecord(input)) throw wrongShape(attribute);
       return { holder, attribute, input, lookupOnly: mode === 'remove' };

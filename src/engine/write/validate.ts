@@ -17,7 +17,7 @@ import { MAX_INDEXED_BYTES } from '../../store/tables';
 import { findObjects } from '../read/find';
 import { type Batch, idTaken } from './batch';
 import type { Draft } from './draft';
-import { candidatesFilter, fingerprintOf, type KeyValues } from './unique-keys';
+import { candidatesFilter, fingerprintOf } from './unique-keys';
 
 interface Violation {
   readonly problem: Problem;
