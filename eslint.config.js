@@ -59,7 +59,7 @@ module.exports = defineConfig(
     },
   },
   {
-    files: ['test/**/*.ts'],
+    files: ['test/**/*.ts', 'bench/**/*.ts'],
     extends: [typescript.configs.recommended],
     languageOptions: { globals: globals.jest },
   },

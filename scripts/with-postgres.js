@@ -1,4 +1,5 @@
 // Runs a command beside a throwaway PostgreSQL on loopback, whose URL it gets as TEST_POSTGRES_URL.
+// Commits reach the disk only with --durable as the first argument.
 const { execFileSync, spawn } = require('node:child_process');
 const { randomBytes } = require('node:crypto');
 const { once } = require('node:events');
@@ -35,7 +36,9 @@ async function freePort() {
   return port;
 }
 
-async function main([command, ...args]) {
+async function main(words) {
+  const isDurable = words[0] === '--durable';
+  const [command, ...args] = words.slice(isDurable ? 1 : 0);
   const binaries = findBinaries();
   const account = serverAccount();
   const folder = mkdtempSync(join(tmpdir(), 'schemagate-postgres-'));
@@ -67,7 +70,7 @@ async function main([command, ...args]) {
     } catch {
       run('initdb', ...cluster);
     }
-    const settings = `-h 127.0.0.1 -p ${port} -k ${folder} -c fsync=off -c max_connections=300`;
+    const settings = `-h 127.0.0.1 -p ${port} -k ${folder} -c fsync=${isDurable} -c max_connections=300`;
     run('pg_ctl', '-w', '-l', 'log', '-o', settings, 'start');
 
     const env = {
