@@ -6,8 +6,8 @@ import {
   ApolloServerPluginSchemaReportingDisabled,
   ApolloServerPluginUsageReportingDisabled,
 } from '@apollo/server/plugin/disabled';
-import { type ExecutionResult, GraphQLError, type GraphQLSchema } from 'graphql';
 import type { FastifyBaseLogger } from 'fastify';
+import { type ExecutionResult, GraphQLError, type GraphQLSchema } from 'graphql';
 import { StaleModel } from '../operation/errors';
 import { toGraphQLError } from './execution/errors';
 import { executeDocument } from './execution/execute-document';

@@ -1,3 +1,7 @@
+import { InputType } from 'type-graphql';
+import { CARDINALITIES, type Cardinality } from '../model/definition';
+import { KIND_NAMES, type KindName } from '../model/kinds';
+import { type Permission, PERMISSIONS } from '../model/permissions';
 import {
   Choice,
   ChoiceList,
@@ -9,10 +13,6 @@ import {
   TextList,
   TypeReference,
 } from './input-fields';
-import { InputType } from 'type-graphql';
-import { CARDINALITIES, type Cardinality } from '../model/definition';
-import { KIND_NAMES, type KindName } from '../model/kinds';
-import { type Permission, PERMISSIONS } from '../model/permissions';
 
 export const KIND_CHOICES = choicesOf('SchemaAttributeKind', KIND_NAMES);
 export const CARDINALITY_CHOICES = choicesOf('SchemaCardinality', CARDINALITIES);

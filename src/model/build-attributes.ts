@@ -1,5 +1,5 @@
-import type { AttributeSpec } from './built-in';
 import type { OpenType } from './build-types';
+import type { AttributeSpec } from './built-in';
 import { type Value, ValueKind } from './kinds';
 import { type Attribute, isStored, type LocalAttribute, type RemoteAttribute } from './model';
 import { assertName, pascalCase } from './names';

@@ -12,8 +12,15 @@ import {
 } from './built-in';
 import { hasManySources, hasManyTargets } from './definition';
 import { derivedId } from './ids';
-import type { End, Protection, Relationship, RelationshipRole, RemoteAttribute, TypeModel } from './model';
-import { opposite } from './model';
+import {
+  type End,
+  opposite,
+  type Protection,
+  type Relationship,
+  type RelationshipRole,
+  type RemoteAttribute,
+  type TypeModel,
+} from './model';
 import { assertName } from './names';
 import { InvalidModel } from './problem';
 

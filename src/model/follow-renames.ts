@@ -1,7 +1,7 @@
+import { buildModel } from './build-model';
 import type { SchemaDefinition, ViewDefinition } from './definition';
 import type { Attribute, Model, TypeModel } from './model';
 import { splitNames } from './names';
-import { buildModel } from './build-model';
 
 /**
  * Builds the model for an edited definition. Lists of attribute names that the edit left alone still mean

@@ -1,5 +1,5 @@
-import { isPermission, type Permission, PERMISSIONS, permissionsOf, rightsOf } from '../model/permissions';
 import { splitNames } from '../model/names';
+import { isPermission, type Permission, PERMISSIONS, permissionsOf, rightsOf } from '../model/permissions';
 import { unprocessable } from '../operation/errors';
 import { envelopeOf, type RestResponse } from './envelope';
 import type { RestRequest } from './rest-request';

@@ -1,5 +1,11 @@
-import type { End, Relationship, RemoteAttribute, StoredAttribute, TypeModel } from '../model/model';
-import { opposite } from '../model/model';
+import {
+  type End,
+  opposite,
+  type Relationship,
+  type RemoteAttribute,
+  type StoredAttribute,
+  type TypeModel,
+} from '../model/model';
 import { FALSE, idLiteral, join, name, type Sql, sql, TRUE } from './sql';
 
 export const PRINCIPAL_TABLE = 'sg_principal';

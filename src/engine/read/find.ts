@@ -1,6 +1,6 @@
+import { isId } from '../../model/ids';
 import type { Value } from '../../model/kinds';
 import type { LocalAttribute, TypeModel } from '../../model/model';
-import { isId } from '../../model/ids';
 import { notFound } from '../../operation/errors';
 import { type Filter, idIn } from '../../operation/filter';
 import type { Within } from '../../operation/operation';

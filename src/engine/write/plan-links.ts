@@ -1,10 +1,10 @@
 import { distinct, groupBy } from '../../model/collections';
 import { attributeAt, type End, opposite, type Relationship } from '../../model/model';
 import { InvalidValue } from '../../model/problem';
+import { EVERYTHING } from '../../operation/filter';
 import { and, FALSE, join, name, sql, type Sql } from '../../store/sql';
 import { linkColumnOf } from '../../store/tables';
 import { findObjects } from '../read/find';
-import { EVERYTHING } from '../../operation/filter';
 import { readOnly } from './assign';
 import type { Batch, LinkEdit } from './batch';
 import { type Draft, requireRight } from './draft';
