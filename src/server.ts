@@ -9,6 +9,7 @@ import { schemaFor } from './graphql/schema/build-schema';
 import { DEFAULT_LIFETIMES, type Lifetimes } from './identity/sessions';
 import { RequestError } from './operation/errors';
 import type { Limits } from './operation/limits';
+import { findEndpoint } from './rest/explain-endpoint';
 import { registerRestApi, sendRestError } from './rest/rest-api';
 import type { DatabaseOptions } from './store/data-source';
 
@@ -48,19 +49,27 @@ export async function createServer(options: ServerOptions = {}): Promise<Server>
   const { engine, log } = await openEngine(options);
   try {
     const initialAdminPassword = await initialize(engine, options.adminPassword);
-    const app = await createApp(engine, log, options);
-    return {
-      initialAdminPassword,
-      async listen({ host = DEFAULT_HOST, port = DEFAULT_PORT } = {}) {
-        await app.listen({ host, port });
-        return `http://${host.includes(':') ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`;
-      },
-      close: () => app.close().then(() => engine.close()),
-    };
+    return { ...(await serveEngine(engine, log, options)), initialAdminPassword };
   } catch (error) {
     await engine.close();
     throw error;
   }
+}
+
+/** Puts both APIs before an open engine. Closing the server closes the engine. */
+export async function serveEngine(
+  engine: Engine,
+  log: Logger,
+  options: ServerOptions,
+): Promise<Omit<Server, 'initialAdminPassword'>> {
+  const app = await createApp(engine, log, options);
+  return {
+    async listen({ host = DEFAULT_HOST, port = DEFAULT_PORT } = {}) {
+      await app.listen({ host, port });
+      return `http://${host.includes(':') ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`;
+    },
+    close: () => app.close().then(() => engine.close()),
+  };
 }
 
 async function createApp(
@@ -89,7 +98,11 @@ async function createApp(
     sendRestError(new RequestError(404, 'Not found'), reply, limits),
   );
 
-  const services = { engine, signIn: new SignIn(engine, { ...DEFAULT_LIFETIMES, ...options.lifetimes }) };
+  const services = {
+    engine,
+    signIn: new SignIn(engine, { ...DEFAULT_LIFETIMES, ...options.lifetimes }),
+    findEndpoint,
+  };
   app.get('/health', async (_request, reply) => {
     const isReady = await engine.snapshots.trusted().then(
       () => true,

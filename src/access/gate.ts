@@ -63,7 +63,7 @@ export class Gate {
       .reduce((flags, { grant }) => flags | grant.flags, 0);
   }
 
-  private reasonAgainst(endpoint: Endpoint, verb: Verb): DenialReason | undefined {
+  reasonAgainst(endpoint: Endpoint, verb: Verb): DenialReason | undefined {
     if (isAdminOnly(endpoint)) return 'admin_only';
     const verdicts = this.grants.judge(endpoint, verb, this.caller).map(({ verdict }) => verdict);
     if (verdicts.includes('applies')) return undefined;

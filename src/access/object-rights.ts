@@ -1,50 +1,56 @@
-import type { Model, TypeModel } from '../model/model';
-import { ALL_RIGHTS, RIGHTS } from '../model/permissions';
+import { distinct, entryOf, groupBy } from '../model/collections';
+import { type Flow, flowsUpstream, namesHiddenBy } from '../model/flows';
+import { attributeAt, type End, type Model, type Relationship, type TypeModel } from '../model/model';
+import { ALL_RIGHTS, permissionsOf, RIGHTS } from '../model/permissions';
 import { type Caller, isPrivileged, principalIdsOf } from '../operation/caller';
+import type { CommonTables } from '../store/common-tables';
 import type { Dialect } from '../store/dialect';
 import { and, FALSE, integerLiteral, join, name, or, type Sql, sql, TRUE } from '../store/sql';
-import { PRINCIPAL_TABLE, typeIn } from '../store/tables';
+import { linkColumnOf, PRINCIPAL_TABLE, typeIn } from '../store/tables';
+import { InheritedRights } from './inherited-rights';
+import { OwnRights, type RowRef } from './own-rights';
 
-/** A row of a type's table, under an alias. */
-export interface RowRef {
-  readonly type: TypeModel;
-  readonly alias: string;
+/** Attributes that are shown or hidden together, and the flows that do not hide them. */
+interface Veil {
+  readonly names: readonly string[];
+  readonly otherFlows: readonly Flow[];
 }
 
 /** One caller's rights on objects, as SQL over a row. No row is ever loaded in order to be filtered. */
 export class ObjectRights {
-  readonly isUnlimited: boolean;
-  private readonly principalIds: readonly string[];
+  private readonly isUnlimited: boolean;
+  private readonly own: OwnRights;
 
   constructor(
     private readonly model: Model,
     private readonly caller: Caller,
     private readonly dialect: Dialect,
+    private readonly tables: CommonTables,
     /** What an anonymous caller created in the running transaction. */
     private readonly createdIds: readonly string[] = [],
   ) {
     this.isUnlimited = isPrivileged(caller);
-    this.principalIds = principalIdsOf(caller);
+    this.own = new OwnRights(principalIdsOf(caller), dialect);
   }
 
-  readable(row: RowRef): Sql {
+  readable(row: RowRef, flows = this.model.flows): Sql {
     if (this.isUnlimited) return TRUE;
     if (row.type.adminOnly) return FALSE;
     const { relationship } = row.type;
-    if (relationship) {
+    if (relationship)
       return and([
-        this.readableById(relationship.source, name(row.alias, 'source_id'), `${row.alias}s`),
-        this.readableById(relationship.target, name(row.alias, 'target_id'), `${row.alias}t`),
+        this.showsLinkAt(row, relationship, 'source'),
+        this.showsLinkAt(row, relationship, 'target'),
       ]);
-    }
     const toSignedIn = this.caller.kind === 'user' ? visibility(row, 'visible_to_auth') : FALSE;
-    return or([visibility(row, 'visible_to_public'), toSignedIn, this.holds(row, RIGHTS.read)]);
+    return or([visibility(row, 'visible_to_public'), toSignedIn, this.holds(row, RIGHTS.read, flows)]);
   }
 
-  readableById(type: TypeModel, id: Sql, alias: string): Sql {
+  /** Whether the object with an id is readable, and passes a further test. */
+  readableById(row: RowRef, id: Sql, also: Sql = TRUE): Sql {
     if (this.isUnlimited) return TRUE;
-    return sql`EXISTS (SELECT 1 FROM ${name(type.table)} ${name(alias)}
-      WHERE ${name(alias, 'id')} = ${id} AND ${this.readable({ type, alias })})`;
+    const condition = and([sql`${name(row.alias, 'id')} = ${id}`, this.readable(row), also]);
+    return sql`EXISTS (SELECT 1 FROM ${name(row.type.table)} ${name(row.alias)} WHERE ${condition})`;
   }
 
   /** The rights mask of a row that is known to be readable. */
@@ -56,31 +62,82 @@ export class ObjectRights {
     return sql`(${join([integerLiteral(RIGHTS.read), ...changing], ' + ')})`;
   }
 
-  /** Whether the caller has a right other than by visibility. */
-  holds(row: RowRef, right: number): Sql {
-    if (this.isUnlimited) return TRUE;
-    if (this.caller.kind !== 'user') return this.dialect.inList(name(row.alias, 'id'), this.createdIds);
-    if (row.type.table !== PRINCIPAL_TABLE || right === RIGHTS.read) return this.holdsDirectly(row, right);
-    const ownRecord = sql`${name(row.alias, 'id')} = ${this.caller.id}`;
-    const noAdmin = sql`${name(row.alias, 'is_admin')} IS NOT TRUE`;
-    return and([noAdmin, or([ownRecord, this.holdsDirectly(row, right)])]);
+  /** The attributes that a readable row may keep from this caller, with the condition for showing them. */
+  concealable(row: RowRef): { readonly names: readonly string[]; shown(): Sql }[] {
+    if (this.isUnlimited || row.type.storage !== 'objects') return [];
+    const veils = this.caller.kind === 'user' ? veilsOf(this.model, row.type, RIGHTS.read) : [];
+    return [
+      { names: ['grantees'], shown: () => this.holds(row, RIGHTS.accessControl) },
+      ...veils.map(({ names, otherFlows }) => ({ names, shown: () => this.readable(row, otherFlows) })),
+    ];
   }
 
-  private holdsDirectly({ type, alias }: RowRef, right: number): Sql {
-    const isMine = (column: Sql): Sql => this.dialect.inList(column, this.principalIds);
-    const granted = type.family.filter(({ typeGrants }) =>
-      typeGrants.some(({ principalId, rights }) => rights & right && this.principalIds.includes(principalId)),
+  /** Whether a readable row shows an attribute. */
+  shows(row: RowRef, attribute: string): Sql {
+    return and(
+      this.concealable(row).flatMap((group) => (group.names.includes(attribute) ? [group.shown()] : [])),
     );
-    if (granted.length === type.family.length) return TRUE;
-    const entry = `${alias}e`;
-    return or([
-      isMine(name(alias, 'owner_id')),
-      typeIn(name(alias, 'type_id'), granted),
-      type.table === this.model.principal.table && right === RIGHTS.read ? isMine(name(alias, 'id')) : FALSE,
-      sql`EXISTS (SELECT 1 FROM sg_access_entry ${name(entry)} WHERE ${name(entry, 'object_id')} = ${name(alias, 'id')}
-        AND ${isMine(name(entry, 'principal_id'))} AND (${name(entry, 'rights')} & ${integerLiteral(right)}) <> 0)`,
-    ]);
   }
+
+  /**
+   * Whether the caller has all these rights and loses none of them, nor sight of the row, when the links that
+   * hide something are taken away. A new link that passes them can then show the caller nothing new.
+   */
+  holdsWithNothingHidden(row: RowRef, rights: number): Sql {
+    const variants = [
+      this.model.flows,
+      ...veilsOf(this.model, row.type, rights | RIGHTS.read).map(({ otherFlows }) => otherFlows),
+    ];
+    return and(
+      variants.flatMap((flows) => [
+        this.readable(row, flows),
+        ...permissionsOf(rights).map((one) => this.holds(row, RIGHTS[one], flows)),
+      ]),
+    );
+  }
+
+  /** Whether the caller has a right other than by visibility. */
+  private holds(row: RowRef, right: number, flows = this.model.flows): Sql {
+    if (this.isUnlimited) return TRUE;
+    if (this.caller.kind !== 'user') return this.dialect.inList(name(row.alias, 'id'), this.createdIds);
+    const inherited = new InheritedRights(flows, this.own, this.dialect, this.tables);
+    const held = or([this.own.meet(row, right), inherited.meet(row, right)]);
+    if (row.type.table !== PRINCIPAL_TABLE || right === RIGHTS.read) return held;
+    const ownRecord = sql`${name(row.alias, 'id')} = ${this.caller.id}`;
+    return and([sql`${name(row.alias, 'is_admin')} IS NOT TRUE`, or([ownRecord, held])]);
+  }
+
+  private showsLinkAt(link: RowRef, relationship: Relationship, end: End): Sql {
+    const row = { type: relationship[end], alias: `${link.alias}n` };
+    return this.readableById(
+      row,
+      name(link.alias, linkColumnOf(end)),
+      this.shows(row, attributeAt(relationship, end).name),
+    );
+  }
+}
+
+const veils = new WeakMap<TypeModel, Map<number, Veil[]>>();
+
+function veilsOf({ flows }: Model, type: TypeModel, need: number): Veil[] {
+  return entryOf(
+    entryOf(veils, type, () => new Map()),
+    need,
+    () => {
+      const upstream = flowsUpstream(flows, type, need);
+      const hiding = (attribute: string): Flow[] =>
+        upstream.filter((flow) => namesHiddenBy(flow).includes(attribute));
+      const groups = groupBy(distinct(upstream.flatMap(namesHiddenBy)), (attribute) =>
+        hiding(attribute)
+          .map((flow) => flows.indexOf(flow))
+          .join(),
+      );
+      return [...groups.values()].map((names) => ({
+        names,
+        otherFlows: flows.filter((flow) => !hiding(names[0] ?? '').includes(flow)),
+      }));
+    },
+  );
 }
 
 const FORCED_BY = {

@@ -1,10 +1,22 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
+import { runAccessTests } from '../access-test/run-tests';
 import { resetPassword } from '../engine/accounts';
+import type { Engine } from '../engine/engine';
+import { audit } from '../engine/explain/audit';
 import { openEngine } from '../server';
-import { type DatabaseFlags, databaseOptions, type ServeFlags, serveOptions } from './options';
+import { auditReport } from './audit-report';
+import { type DatabaseFlags, databaseOptions, flag, type ServeFlags, serveOptions } from './options';
 import { runProgram, withOptions } from './run-program';
 import { serve } from './serve';
+
+async function withExistingDatabase<T>(
+  flags: DatabaseFlags,
+  work: (engine: Engine) => Promise<T>,
+): Promise<T> {
+  const { engine } = await openEngine({ ...flags, mustExist: true });
+  return work(engine).finally(() => engine.close());
+}
 
 const program = new Command('schemagate').description('An API server whose types are defined while it runs');
 
@@ -16,15 +28,36 @@ withOptions(program.command('serve'), serveOptions())
   )
   .action(async (flags: ServeFlags) => void (await serve(flags)));
 
+withOptions(program.command('audit'), [...databaseOptions(), flag('json', 'print JSON')])
+  .description('report what anonymous and signed-in callers can reach, and doubtful grants')
+  .action(async (flags: DatabaseFlags & { json?: boolean }) => {
+    const result = await withExistingDatabase(flags, ({ database, snapshots }) =>
+      audit(database, snapshots.latest),
+    );
+    console.log(flags.json ? JSON.stringify(result, null, 2) : auditReport(result));
+  });
+
+withOptions(program.command('test <file>'), databaseOptions())
+  .description("check a YAML file of expectations against the database's schema and grants")
+  .action(async (file: string, flags: DatabaseFlags) => {
+    const results = await runAccessTests(file, flags);
+    const failed = results.filter(({ failure }) => failure.length > 0);
+    for (const { place, title, failure } of results) {
+      console.log(
+        failure.length === 0
+          ? `ok    ${title}`
+          : [`FAIL  ${title} (${place})`, ...failure].join('\n        '),
+      );
+    }
+    console.log(`${results.length - failed.length} passed, ${failed.length} failed`);
+    if (failed.length > 0) process.exitCode = 1;
+  });
+
 withOptions(program.command('reset-password <user>'), databaseOptions())
   .description('give a user a new random password, unblock them, and end their sessions')
   .action(async (user: string, flags: DatabaseFlags) => {
-    const { engine } = await openEngine({ ...flags, mustExist: true });
-    try {
-      console.log(`The new password of ${user} is: ${await resetPassword(engine, user)}`);
-    } finally {
-      await engine.close();
-    }
+    const password = await withExistingDatabase(flags, (engine) => resetPassword(engine, user));
+    console.log(`The new password of ${user} is: ${password}`);
   });
 
 runProgram(program);

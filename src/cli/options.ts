@@ -11,11 +11,14 @@ export type ServeFlags = Pick<ServerOptions, 'database' | 'sqliteDriver' | 'logL
 export type DatabaseFlags = Pick<EngineSettings, 'database' | 'sqliteDriver'>;
 
 /** Every option also reads SCHEMAGATE_<NAME>. */
-function option(name: string, value: string, description: string): Option {
+function option(name: string, value: string | undefined, description: string): Option {
   const words = name.split(/(?=[A-Z])/);
-  return new Option(`--${words.join('-').toLowerCase()} <${value}>`, description).env(
-    `SCHEMAGATE_${words.join('_').toUpperCase()}`,
-  );
+  const syntax = `--${words.join('-').toLowerCase()}${value === undefined ? '' : ` <${value}>`}`;
+  return new Option(syntax, description).env(`SCHEMAGATE_${words.join('_').toUpperCase()}`);
+}
+
+export function flag(name: string, description: string): Option {
+  return option(name, undefined, description);
 }
 
 function wholeNumber(least: number, most = 2 ** 31 - 1): (text: string) => number {

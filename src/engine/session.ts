@@ -4,6 +4,7 @@ import { ViewScope } from '../access/view-scope';
 import type { SchemaDefinition } from '../model/definition';
 import { type Attribute, type Model, objectTypesOf, type TypeModel } from '../model/model';
 import { type Caller, userIdOf } from '../operation/caller';
+import type { Explanation } from '../operation/explanation';
 import { idIn } from '../operation/filter';
 import type { Limits } from '../operation/limits';
 import type {
@@ -23,6 +24,7 @@ import {
 } from '../operation/result';
 import { type Selection, WHOLE_LIST } from '../operation/selection';
 import type { Engine, SchemaChangeOptions } from './engine';
+import { explain, type Question } from './explain/explain';
 import { ReadBudget } from './read/budget';
 import { findObject } from './read/find';
 import { assertQueryWithinLimits } from './read/query-limits';
@@ -133,6 +135,13 @@ export class Session {
   async changeAccess(operation: AccessOperation): Promise<void> {
     await this.admit(operation);
     await this.transact((transaction) => changeAccessEntry(transaction, operation));
+  }
+
+  async explain(question: Question): Promise<Explanation> {
+    this.gate.assertPasses({ kind: 'admin', signature: '_explain' }, 'GET');
+    return this.engine.noticingChanges(this.model, () =>
+      explain(this.scope, this.attempt.snapshot, question),
+    );
   }
 
   /** `edit` gets the newest model, which may be newer than the request's. */

@@ -6,10 +6,12 @@ import type { IssuedSession, SessionKind } from '../identity/sessions';
 import { ANONYMOUS } from '../operation/caller';
 import { RequestError } from '../operation/errors';
 import { assertSameOrigin, clearSessionCookie, credentialsOf, setSessionCookie } from './credentials';
+import type { EndpointFinder } from './explain-question';
 
 export interface Services {
   readonly engine: Engine;
   readonly signIn: SignIn;
+  readonly findEndpoint: EndpointFinder;
 }
 
 /** An HTTP request whose caller is known. Both APIs start from one. */
@@ -17,7 +19,7 @@ export class Exchange {
   readonly session: Session;
 
   private constructor(
-    private readonly services: Services,
+    readonly services: Services,
     private readonly attempt: Attempt,
     private readonly identity: Identity,
     readonly request: FastifyRequest,

@@ -1,5 +1,14 @@
 import { InputType } from 'type-graphql';
-import { CARDINALITIES, type Cardinality } from '../model/definition';
+import {
+  CARDINALITIES,
+  type Cardinality,
+  type Cascade,
+  CASCADES,
+  type Direction,
+  DIRECTIONS,
+  PROPAGATION_MODES,
+  type PropagationMode,
+} from '../model/definition';
 import { KIND_NAMES, type KindName } from '../model/kinds';
 import { type Permission, PERMISSIONS } from '../model/permissions';
 import {
@@ -16,6 +25,9 @@ import {
 
 export const KIND_CHOICES = choicesOf('SchemaAttributeKind', KIND_NAMES);
 export const CARDINALITY_CHOICES = choicesOf('SchemaCardinality', CARDINALITIES);
+export const DIRECTION_CHOICES = choicesOf('SchemaDirection', DIRECTIONS);
+export const CASCADE_CHOICES = choicesOf('SchemaCascade', CASCADES);
+export const MODE_CHOICES = choicesOf('SchemaPropagationMode', PROPAGATION_MODES);
 export const PERMISSION_CHOICES = choicesOf('Permission', PERMISSIONS, permissionLabel);
 
 export function permissionLabel(permission: string): string {
@@ -104,6 +116,15 @@ export class UpdateSchemaTypeInput extends SchemaTypeOptions {
 
 @InputType()
 abstract class SchemaRelationshipOptions {
+  @Choice(CASCADE_CHOICES, 'optional', 'Whose deletion takes the other end along.') cascadingDelete?: Cascade;
+  @Choice(CASCADE_CHOICES, 'optional', 'Whose input may create the other end.') autocreation?: Cascade;
+  @Choice(DIRECTION_CHOICES, 'optional', 'Which way rights flow.') permissionPropagation?: Direction;
+  @Choice(MODE_CHOICES, 'optional') readPropagation?: PropagationMode;
+  @Choice(MODE_CHOICES, 'optional') writePropagation?: PropagationMode;
+  @Choice(MODE_CHOICES, 'optional') deletePropagation?: PropagationMode;
+  @Choice(MODE_CHOICES, 'optional') accessControlPropagation?: PropagationMode;
+  @TextList('optional', 'Kept from whoever can read an object only through such links.')
+  hiddenAttributes?: readonly string[];
   @Choice(CARDINALITY_CHOICES, 'optional', 'Sources, then targets. The default is MANY_TO_MANY.')
   cardinality?: Cardinality;
   @Text('nullable', 'The attribute on the target type that holds the source.') sourceName?: string | null;

@@ -1,4 +1,5 @@
 import { editableTypesOf } from '../model/build-types';
+import { distinct } from '../model/collections';
 import {
   ATTRIBUTE_DEFAULTS,
   type AttributeDefinition,
@@ -244,6 +245,9 @@ export class SchemaDraft {
     // A default is stored, so that renaming a type later does not rename attributes.
     return this.relationships.put({
       ...rest,
+      hiddenAttributes: distinct(
+        rest.hiddenAttributes.flatMap((names) => names.split(/[\s,]+/)).filter(Boolean),
+      ),
       sourceId: ids.source,
       targetId: ids.target,
       sourceName: sourceName || nameAt('target', 'source'),

@@ -6,6 +6,7 @@ import { BUILT_IN_ATTRIBUTES, BUILT_IN_RELATIONSHIPS, BUILT_IN_VIEWS, builtInId 
 import { CATALOGUE_ATTRIBUTES, CATALOGUE_RELATIONSHIPS, CATALOGUE_VIEWS } from './catalogue-types';
 import { groupBy } from './collections';
 import type { SchemaDefinition } from './definition';
+import { flowsOf } from './flows';
 import type { Model, TypeModel } from './model';
 import { InvalidModel } from './problem';
 
@@ -50,6 +51,7 @@ export function buildModel(definition: SchemaDefinition): Model {
     types: new Map(addressable.map((type) => [type.name, type])),
     typesById: new Map(addressable.map((type) => [type.id, type])),
     relationships,
+    flows: linked.flatMap(flowsOf),
     viewNames: distinctViewNames(all),
     node,
     principal: builtIn('Principal'),

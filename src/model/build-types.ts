@@ -1,7 +1,7 @@
 import { EXTENSIBLE_TYPES, NODE_TYPE, RESOURCE_ACCESS_TYPE, type TypeSpec } from './built-in';
 import { CATALOGUE_TYPES } from './catalogue-types';
 import type { SchemaDefinition, TypeDefinition } from './definition';
-import type { Attribute, TypeModel, UniqueKey } from './model';
+import type { Attribute, RequiredLink, TypeModel, UniqueKey } from './model';
 import { assertName } from './names';
 import { InvalidModel } from './problem';
 
@@ -13,6 +13,7 @@ export interface OpenType extends TypeModel {
   readonly attributes: Map<string, Attribute>;
   readonly views: Map<string, readonly Attribute[]>;
   readonly uniqueKeys: UniqueKey[];
+  readonly requiredLinks: RequiredLink[];
 }
 
 /** The built-in types that a schema may edit, as edited, and then the schema's own. */
@@ -84,6 +85,7 @@ export function openType(
     attributes: new Map(),
     views: new Map(),
     uniqueKeys: [],
+    requiredLinks: [],
     typeGrants: ownGrants.length > 0 ? ownGrants : (parent?.typeGrants ?? []),
   };
   const base = parent ?? (storage === 'objects' ? node : undefined);

@@ -46,6 +46,14 @@ const FIELDS = {
     targetMultiplicity: 'String',
     sourceJsonName: 'String',
     targetJsonName: 'String',
+    cascadingDeleteFlag: 'Integer',
+    autocreationFlag: 'Integer',
+    permissionPropagation: 'String',
+    readPropagation: 'String',
+    writePropagation: 'String',
+    deletePropagation: 'String',
+    accessControlPropagation: 'String',
+    propertyMask: 'String',
   },
   SchemaGrant: {
     name: 'String',
@@ -55,6 +63,25 @@ const FIELDS = {
     allowAccessControl: 'Boolean',
   },
 } as const satisfies Record<string, Record<string, KindName>>;
+
+export const PROPAGATION_KEYS = [
+  'permissionPropagation',
+  'readPropagation',
+  'writePropagation',
+  'deletePropagation',
+  'accessControlPropagation',
+] as const;
+
+/** How Structr spells directions and modes. */
+export const STRUCTR_WORDS = {
+  NONE: 'None',
+  SOURCE_TO_TARGET: 'Out',
+  TARGET_TO_SOURCE: 'In',
+  ALWAYS: 'Both',
+  ADD: 'Add',
+  KEEP: 'Keep',
+  REMOVE: 'Remove',
+} as const;
 
 export type CatalogueTypeName = keyof typeof FIELDS;
 

@@ -45,6 +45,16 @@ export interface AttributeDefinition {
 export const CARDINALITIES = ['ONE_TO_ONE', 'ONE_TO_MANY', 'MANY_TO_ONE', 'MANY_TO_MANY'] as const;
 export type Cardinality = (typeof CARDINALITIES)[number];
 
+export const DIRECTIONS = ['NONE', 'SOURCE_TO_TARGET', 'TARGET_TO_SOURCE', 'ALWAYS'] as const;
+export type Direction = (typeof DIRECTIONS)[number];
+
+/** In the order of Structr's numeric flags. */
+export const CASCADES = [...DIRECTIONS, 'CONSTRAINT_BASED'] as const;
+export type Cascade = (typeof CASCADES)[number];
+
+export const PROPAGATION_MODES = ['ADD', 'KEEP', 'REMOVE'] as const;
+export type PropagationMode = (typeof PROPAGATION_MODES)[number];
+
 export interface RelationshipDefinition {
   readonly id: string;
   readonly sourceId: string;
@@ -55,6 +65,16 @@ export interface RelationshipDefinition {
   readonly sourceName: string;
   /** The attribute on the source type that holds the target. */
   readonly targetName: string;
+  readonly cascadingDelete: Cascade;
+  /** Whose input may create the object at the other end. */
+  readonly autocreation: Cascade;
+  readonly permissionPropagation: Direction;
+  readonly readPropagation: PropagationMode;
+  readonly writePropagation: PropagationMode;
+  readonly deletePropagation: PropagationMode;
+  readonly accessControlPropagation: PropagationMode;
+  /** Kept from whoever can read an object only through such links. */
+  readonly hiddenAttributes: readonly string[];
 }
 
 export interface ViewDefinition {
@@ -96,6 +116,14 @@ export const ATTRIBUTE_DEFAULTS = {
 
 export const RELATIONSHIP_DEFAULTS = {
   cardinality: 'MANY_TO_MANY',
+  cascadingDelete: 'NONE',
+  autocreation: 'NONE',
+  permissionPropagation: 'NONE',
+  readPropagation: 'REMOVE',
+  writePropagation: 'REMOVE',
+  deletePropagation: 'REMOVE',
+  accessControlPropagation: 'REMOVE',
+  hiddenAttributes: [],
 } satisfies Partial<RelationshipDefinition>;
 
 export function cardinalityOf(manySources: boolean, manyTargets: boolean): Cardinality {

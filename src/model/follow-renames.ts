@@ -1,5 +1,7 @@
 import { buildModel } from './build-model';
-import type { SchemaDefinition, ViewDefinition } from './definition';
+import { distinct } from './collections';
+import type { RelationshipDefinition, SchemaDefinition, ViewDefinition } from './definition';
+import { typesDownstream } from './flows';
 import type { Attribute, Model, TypeModel } from './model';
 import { splitNames } from './names';
 
@@ -27,7 +29,27 @@ export function buildEditedModel(before: Model, edited: SchemaDefinition): Model
     };
   }
 
-  return buildModel({ ...edited, views: edited.views.map(follow) });
+  function followHidden(relationship: RelationshipDefinition): RelationshipDefinition {
+    const earlier = before.relationships.find(({ id }) => id === relationship.id);
+    if (earlier?.definition.hiddenAttributes.join() !== relationship.hiddenAttributes.join())
+      return relationship;
+    // One name can stand for attributes of several types. Each stays hidden under whatever name it has now.
+    const hiddenAttributes = relationship.hiddenAttributes.flatMap((name) => {
+      const holders = typesDownstream(before.flows, earlier).filter(({ attributes }) => attributes.has(name));
+      if (holders.length === 0) return [name];
+      return holders.flatMap(({ id, attributes }) => {
+        const newType = withoutViews.typesById.get(id);
+        return (newType && successorOf(attributes.get(name), newType)?.name) ?? [];
+      });
+    });
+    return { ...relationship, hiddenAttributes: distinct(hiddenAttributes) };
+  }
+
+  return buildModel({
+    ...edited,
+    views: edited.views.map(follow),
+    relationships: edited.relationships.map(followHidden),
+  });
 }
 
 /** The attribute of a changed type that continues an earlier one. */

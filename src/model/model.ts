@@ -5,6 +5,7 @@ import type {
   TypeDefinition,
   TypeGrantDefinition,
 } from './definition';
+import type { Flow } from './flows';
 import type { Scalar, Value, ValueKind } from './kinds';
 
 /** A checked schema with its references resolved. It never changes; a schema change builds a new one. */
@@ -14,6 +15,7 @@ export interface Model {
   readonly types: ReadonlyMap<string, TypeModel>;
   readonly typesById: ReadonlyMap<string, TypeModel>;
   readonly relationships: readonly Relationship[];
+  readonly flows: readonly Flow[];
   readonly viewNames: ReadonlySet<string>;
   /** What all objects have in common. Its family is every object type, across tables. */
   readonly node: TypeModel;
@@ -42,6 +44,7 @@ export interface TypeModel {
   readonly attributes: ReadonlyMap<string, Attribute>;
   readonly views: ReadonlyMap<string, readonly Attribute[]>;
   readonly uniqueKeys: readonly UniqueKey[];
+  readonly requiredLinks: readonly RequiredLink[];
   /** Its own type grants, or else those of the nearest ancestor that has some. */
   readonly typeGrants: readonly TypeGrantDefinition[];
   /** For a link type, the relationship whose links it lists. */
@@ -111,6 +114,12 @@ export interface UniqueKey {
   readonly attributes: readonly StoredAttribute[];
   /** In a compound key nulls count as equal; in a plain one they are exempt. */
   readonly compound: boolean;
+}
+
+/** A not-null attribute that stands for a remote one, which must therefore hold something. */
+export interface RequiredLink {
+  readonly attribute: LocalAttribute;
+  readonly through: RemoteAttribute;
 }
 
 export function isA(type: TypeModel, ancestor: TypeModel): boolean {

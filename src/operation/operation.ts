@@ -89,6 +89,8 @@ export interface DeleteOperation extends ObjectsOperation {
   /** With an id, a missing object is an error. */
   readonly id?: string;
   readonly filter: Filter;
+  /** Without it, dependants only lose their links. */
+  readonly cascades: boolean;
 }
 
 export interface AccessOperation {

@@ -8,6 +8,8 @@ export interface ResultObject {
   readonly type: TypeModel;
   /** The caller's rights, if the selection asks for them. */
   rights: number;
+  /** Names of attributes that the caller is not shown. It covers at least those that were selected. */
+  hidden: readonly string[];
   readonly values: Map<LocalAttribute, Value>;
   readonly related: Map<RelatedField, readonly ResultObject[]>;
 }
@@ -40,7 +42,7 @@ export interface AccessEntry {
 }
 
 export function bareObject({ id, type }: ObjectIdentity): ResultObject {
-  return { id, type, rights: 0, values: new Map(), related: new Map() };
+  return { id, type, rights: 0, hidden: [], values: new Map(), related: new Map() };
 }
 
 /** Undefined for a value that the caller is not shown. */
@@ -48,4 +50,8 @@ export function valueOf(object: ResultObject, attribute: LocalAttribute): Value 
   if (attribute.name === 'id') return object.id;
   if (attribute.name === 'type') return object.type.name;
   return object.values.get(attribute);
+}
+
+export function valuesOf(object: ResultObject, attributes: readonly LocalAttribute[]): Value[] {
+  return attributes.map((attribute) => valueOf(object, attribute) ?? null);
 }

@@ -7,6 +7,7 @@ import { type Verb, VERBS } from '../operation/operation';
 import { answerAccess } from './access-endpoint';
 import { describeSchema } from './describe-schema';
 import type { RestResponse } from './envelope';
+import { answerExplain } from './explain-endpoint';
 import { getObjects } from './get-objects';
 import { RestRequest } from './rest-request';
 import { methodNotAllowed, type ObjectsRoute, parseRoute, REST_BASE, segmentsOf } from './route';
@@ -55,6 +56,8 @@ async function answer(request: RestRequest): Promise<RestResponse> {
       return answerAccess(request, route);
     case 'schema':
       return describeSchema(request, route);
+    case 'explain':
+      return answerExplain(request);
     default:
       if (verb !== 'POST') throw methodNotAllowed(verb, ['POST']);
       return SIGN_IN[route.kind](request);

@@ -4,7 +4,7 @@ import { type Attribute, isPassword, type Model, type TypeModel } from '../model
 import { pascalCase, singular } from '../model/names';
 import { quote } from '../model/problem';
 import { badRequest, RequestError } from '../operation/errors';
-import type { Verb } from '../operation/operation';
+import type { Endpoint, ObjectsEndpoint, Verb } from '../operation/operation';
 
 export const REST_BASE = '/structr/rest';
 
@@ -12,7 +12,11 @@ const SIGN_IN_ACTIONS = ['login', 'logout', 'token'] as const;
 const MAX_SEGMENT_LENGTH = 400;
 
 export type Route =
-  ObjectsRoute | AccessRoute | SchemaRoute | { readonly kind: (typeof SIGN_IN_ACTIONS)[number] };
+  | ObjectsRoute
+  | AccessRoute
+  | SchemaRoute
+  | { readonly kind: (typeof SIGN_IN_ACTIONS)[number] }
+  | { readonly kind: 'explain' };
 
 export interface ObjectsRoute {
   readonly kind: 'objects';
@@ -36,9 +40,30 @@ export interface SchemaRoute {
   readonly view?: string;
 }
 
+export function withoutBase(path: string): string {
+  return path.replace(/^\/?structr\/rest(?![^/?])/, '');
+}
+
+export function endpointOf(route: Route): Endpoint {
+  switch (route.kind) {
+    case 'objects':
+      return objectsEndpointOf(route);
+    case 'access':
+    case 'schema':
+      return route;
+    case 'explain':
+      return { kind: 'admin', signature: '_explain' };
+    default:
+      return { kind: 'service', signature: `_${route.kind}` };
+  }
+}
+
+export function objectsEndpointOf({ type, id, attribute, view }: ObjectsRoute): ObjectsEndpoint {
+  return { kind: 'objects', type, single: id !== undefined, attribute, view };
+}
+
 export function segmentsOf(path: string): string[] {
-  const segments = path
-    .slice(REST_BASE.length)
+  const segments = withoutBase(path)
     .split('/')
     .filter((segment) => segment !== '');
   try {
@@ -62,8 +87,8 @@ export function parseRoute(session: Session, verb: Verb, segments: readonly stri
       id: first,
       view: trailingView(model, rest),
     };
-  if (first === 'maintenance' || first === '_explain')
-    session.gate.assertPasses({ kind: 'admin', signature: first }, verb);
+  if (first === '_explain' && rest.length === 0) return { kind: 'explain' };
+  if (first === 'maintenance') session.gate.assertPasses({ kind: 'admin', signature: first }, verb);
 
   const type = findType(model, first) ?? refuseUnknown(session, verb, segments);
   const [id, ...tail] = rest;

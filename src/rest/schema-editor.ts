@@ -3,7 +3,6 @@ import type * as inputs from '../management/inputs';
 import type { PartList } from '../management/part-list';
 import type { SchemaDraft } from '../management/schema-draft';
 import type { CatalogueTypeName } from '../model/catalogue-types';
-import { cardinalityOf, hasManySources, hasManyTargets, RELATIONSHIP_DEFAULTS } from '../model/definition';
 import type { TypeModel } from '../model/model';
 import { splitNames, upperFirst } from '../model/names';
 import { PERMISSIONS, RIGHTS } from '../model/permissions';
@@ -11,6 +10,7 @@ import { InvalidValue, quote } from '../model/problem';
 import { invalidValue } from '../operation/errors';
 import type { Input } from '../operation/operation';
 import type { ObjectIdentity } from '../operation/result';
+import { relationshipInput } from './relationship-fields';
 import { convertFields, splitShorthand } from './schema-fields';
 
 type Fields = Record<string, unknown>;
@@ -142,7 +142,10 @@ export class SchemaEditor {
         return id === undefined ? draft.createView(input) : draft.updateView(id, input);
       }
       case 'SchemaRelationshipNode': {
-        const input = this.relationshipInput(id, fields) as inputs.CreateSchemaRelationshipInput;
+        const input = relationshipInput(
+          fields,
+          id === undefined ? undefined : draft.relationships.require(id),
+        ) as inputs.CreateSchemaRelationshipInput;
         return id === undefined ? draft.createRelationship(input) : draft.updateRelationship(id, input);
       }
       case 'SchemaGrant': {
@@ -184,39 +187,6 @@ export class SchemaEditor {
       'schemaProperties',
       new InvalidValue('object_not_found', `must list SchemaProperty ids, and ${quote(id)} is none`),
     );
-  }
-
-  private relationshipInput(id: string | undefined, fields: Fields): object {
-    const {
-      name: _name,
-      sourceId,
-      targetId,
-      sourceNode,
-      targetNode,
-      sourceMultiplicity,
-      targetMultiplicity,
-      sourceJsonName,
-      targetJsonName,
-      ...rest
-    } = fields;
-    const current = id === undefined ? undefined : this.draft.relationships.require(id);
-    const { cardinality } = current ?? RELATIONSHIP_DEFAULTS;
-    const isMany = (multiplicity: unknown, otherwise: boolean): boolean =>
-      multiplicity === undefined ? otherwise : multiplicity !== '1';
-    // An object that is sent back has both keys, and the one that was edited is meant.
-    const edited = (byId: unknown, byNode: unknown, stored: unknown): unknown =>
-      byId === undefined || byId === stored ? (byNode ?? byId) : byId;
-    return {
-      ...rest,
-      source: edited(sourceId, sourceNode, current?.sourceId),
-      target: edited(targetId, targetNode, current?.targetId),
-      sourceName: sourceJsonName,
-      targetName: targetJsonName,
-      cardinality: cardinalityOf(
-        isMany(sourceMultiplicity, hasManySources(cardinality)),
-        isMany(targetMultiplicity, hasManyTargets(cardinality)),
-      ),
-    };
   }
 
   private grantInput(id: string | undefined, fields: Fields): object {

@@ -20,6 +20,7 @@ const STRUCTR_FIELDS: Readonly<Record<string, string>> = {
   sourceName: 'sourceJsonName',
   targetName: 'targetJsonName',
   attributes: 'nonGraphProperties',
+  hiddenAttributes: 'propertyMask',
 };
 
 export const STRUCTR_VOCABULARY: Vocabulary = {

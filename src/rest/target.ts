@@ -3,7 +3,7 @@ import { forbidden } from '../operation/errors';
 import type { ObjectsEndpoint, Verb, Within } from '../operation/operation';
 import { Parameters } from './parameters';
 import type { RestRequest } from './rest-request';
-import type { ObjectsRoute } from './route';
+import { objectsEndpointOf, type ObjectsRoute } from './route';
 
 /** What a data URL addresses, in the terms of an operation. */
 export interface Target {
@@ -20,8 +20,8 @@ export interface Target {
 
 /** Passes the gate first, so that a caller without a grant learns nothing from errors in the parameters. */
 export function admitTarget({ session, verb, query }: RestRequest, route: ObjectsRoute): Target {
-  const { type, attribute, view } = route;
-  const endpoint = { kind: 'objects', type, single: route.id !== undefined, attribute, view } as const;
+  const { type, attribute } = route;
+  const endpoint = objectsEndpointOf(route);
   session.gate.assertPasses(endpoint, verb);
 
   const { caller } = session;

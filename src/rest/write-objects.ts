@@ -55,6 +55,7 @@ export async function deleteObjects(request: RestRequest, target: Target): Promi
   const { endpoint, verb, type, id, within, parameters } = target;
   if (id === undefined) parameters.assertNoPaging();
   else parameters.assertNoQuery();
+  const cascades = request.header('structr-cascading-delete')?.toLowerCase() !== 'disabled';
   if (type.storage === 'catalogue') await deleteSchemaParts(request.session, target);
   else
     await request.session.delete({
@@ -65,6 +66,7 @@ export async function deleteObjects(request: RestRequest, target: Target): Promi
       id,
       within,
       filter: parameters.filter(),
+      cascades,
     });
   return envelopeOf([]);
 }

@@ -4,6 +4,12 @@ import type { Sql } from './sql';
 
 export type ColumnKind = 'text' | 'integer' | 'bigint' | 'double' | 'boolean';
 
+export interface Branch {
+  readonly columns: readonly Sql[];
+  readonly from: Sql;
+  readonly condition: Sql;
+}
+
 /** Everything that SQLite and PostgreSQL spell differently. */
 export interface Dialect {
   /** The type for a column definition. Text compares by code point. */
@@ -17,10 +23,16 @@ export interface Dialect {
   elementsOf(array: Sql, alias: Sql): Sql;
   /** Whether `outer` is among the values of `inner` in the rows of `from` that meet `condition`. */
   isAmong(outer: Sql, inner: Sql, from: Sql, condition: Sql): Sql;
+  /** Whether a value is in the one-column result of a query, which is run once however large it is. */
+  inSet(value: Sql, query: Sql): Sql;
+  /** Runs each branch, by index lookups, for each row of `source`. That may be a recursive table. */
+  forEachRow(source: Sql, branches: readonly Branch[]): Sql;
   /** Negates a condition, and counts unknown as false. */
   not(condition: Sql): Sql;
   /** Follows the columns of a table that is nothing but its keys. */
   readonly keyOnlyTable: Sql;
+  /** Statements that make a new link table's lookups stay on its indexes. */
+  tuneLinkTable(table: Sql): Sql[];
   /** Lists the indexes in a column `name`. */
   readonly indexNames: Sql;
   statementOf(query: Sql): { text: string; params: unknown[] };

@@ -1,6 +1,6 @@
 import { caseVariantsOf } from './case-variants';
 import type { ColumnKind, Dialect } from './dialect';
-import { FALSE, NOTHING, Sql, sql } from './sql';
+import { FALSE, join, NOTHING, Sql, sql } from './sql';
 
 const TYPES: Record<ColumnKind, Sql> = {
   text: new Sql('text'),
@@ -33,11 +33,26 @@ export const POSTGRES: Dialect = {
   isAmong: (outer, inner, from, condition) =>
     sql`EXISTS (SELECT 1 FROM ${from} WHERE ${inner} = ${outer} AND ${condition})`,
 
+  // A set that the planner expects to be large is not hashed, but scanned for each row. An array hides its size.
+  inSet: (value, query) => sql`${value} IN (SELECT unnest(ARRAY(${query})))`,
+
+  // A recursive table may be named only once. OFFSET keeps the planner from scanning whole tables at each step.
+  forEachRow(source, branches) {
+    const queries = branches.map(
+      ({ columns, from, condition }) => sql`SELECT ${join(columns)} FROM ${from} WHERE ${condition}`,
+    );
+    return sql`SELECT step.* FROM ${source} CROSS JOIN LATERAL (${join(queries, ' UNION ALL ')} OFFSET 0) step`;
+  },
+
   // Only the plain NOT EXISTS is planned as an anti-join.
   not: (condition) =>
     condition.text.startsWith('EXISTS') ? sql`NOT ${condition}` : sql`(${condition}) IS NOT TRUE`,
 
   keyOnlyTable: NOTHING,
+  // Otherwise one parent with very many children makes every lookup seem to match the whole table.
+  tuneLinkTable: (table) => [
+    sql`ALTER TABLE ${table} ALTER source_id SET (n_distinct = -0.5), ALTER target_id SET (n_distinct = -0.5)`,
+  ],
   indexNames: sql`SELECT indexname AS name FROM pg_indexes WHERE schemaname = current_schema()`,
 
   statementOf({ text, params }) {

@@ -1,6 +1,6 @@
 import { caseVariantsOf } from './case-variants';
 import type { ColumnKind, Dialect } from './dialect';
-import { FALSE, Sql, sql } from './sql';
+import { FALSE, join, Sql, sql } from './sql';
 
 const TYPES: Record<ColumnKind, Sql> = {
   text: new Sql('TEXT'),
@@ -33,8 +33,20 @@ export const SQLITE: Dialect = {
   isAmong: (outer, inner, from, condition) =>
     sql`${outer} IN (SELECT ${inner} FROM ${from} WHERE ${condition})`,
 
+  inSet: (value, query) => sql`${value} IN (${query})`,
+
+  forEachRow: (source, branches) =>
+    join(
+      branches.map(
+        ({ columns, from, condition }) =>
+          sql`SELECT ${join(columns)} FROM ${source} CROSS JOIN ${from} WHERE ${condition}`,
+      ),
+      ' UNION ',
+    ),
+
   not: (condition) => sql`(${condition}) IS NOT TRUE`,
   keyOnlyTable: sql`WITHOUT ROWID`,
+  tuneLinkTable: () => [],
   indexNames: sql`SELECT name FROM sqlite_master WHERE type = 'index'`,
   statementOf: ({ text, params }) => ({ text, params: params.map(bindable) }),
 };

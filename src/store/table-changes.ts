@@ -69,11 +69,15 @@ function createObjectTable(connection: Connection, table: string, columns: reado
     ${join(columns)})`);
 }
 
-function createLinkTable(connection: Connection, { table, source, target }: Relationship): Promise<void> {
+async function createLinkTable(
+  connection: Connection,
+  { table, source, target }: Relationship,
+): Promise<void> {
   const text = connection.dialect.columnType('text');
-  return connection.run(sql`CREATE TABLE ${name(table)} (
+  await connection.run(sql`CREATE TABLE ${name(table)} (
     source_id ${text} NOT NULL REFERENCES ${name(source.table)} (id) ON DELETE CASCADE,
     target_id ${text} NOT NULL REFERENCES ${name(target.table)} (id) ON DELETE CASCADE,
     id ${text} NOT NULL,
     PRIMARY KEY (source_id, target_id)) ${connection.dialect.keyOnlyTable}`);
+  for (const statement of connection.dialect.tuneLinkTable(name(table))) await connection.run(statement);
 }

@@ -1,7 +1,7 @@
 import { editableTypesOf } from '../../model/build-types';
-import type { CatalogueTypeName } from '../../model/catalogue-types';
+import { type CatalogueTypeName, PROPAGATION_KEYS, STRUCTR_WORDS } from '../../model/catalogue-types';
 import { groupBy } from '../../model/collections';
-import { hasManySources, hasManyTargets, type ViewDefinition } from '../../model/definition';
+import { CASCADES, hasManySources, hasManyTargets, type ViewDefinition } from '../../model/definition';
 import type { Value } from '../../model/kinds';
 import type { Model } from '../../model/model';
 import { RIGHTS } from '../../model/permissions';
@@ -55,7 +55,7 @@ export function catalogueRecordsOf(model: Model): CatalogueRecord[] {
         nonGraphProperties: others.length > 0 ? others.join(', ') : null,
       });
     }),
-    ...relationships.map(({ cardinality, sourceName, targetName, ...relationship }) =>
+    ...relationships.map(({ cardinality, sourceName, targetName, hiddenAttributes, ...relationship }) =>
       record('SchemaRelationshipNode', {
         ...relationship,
         name: model.typesById.get(relationship.id)?.name ?? null,
@@ -65,6 +65,10 @@ export function catalogueRecordsOf(model: Model): CatalogueRecord[] {
         targetMultiplicity: hasManyTargets(cardinality) ? '*' : '1',
         sourceJsonName: sourceName,
         targetJsonName: targetName,
+        cascadingDeleteFlag: CASCADES.indexOf(relationship.cascadingDelete),
+        autocreationFlag: CASCADES.indexOf(relationship.autocreation),
+        ...Object.fromEntries(PROPAGATION_KEYS.map((key) => [key, STRUCTR_WORDS[relationship[key]]])),
+        propertyMask: hiddenAttributes.join(', ') || null,
       }),
     ),
     ...typeGrants.map(({ id, typeId, principalId, rights }) =>

@@ -1,4 +1,4 @@
-import type { RowRef } from '../../access/object-rights';
+import type { RowRef } from '../../access/own-rights';
 import type { Filter, ValueFilter } from '../../operation/filter';
 import { COLUMN_KINDS } from '../../store/dialect';
 import { and, name, or, Sql, sql } from '../../store/sql';
@@ -21,7 +21,7 @@ export function filterSql(planner: Planner, row: RowRef, filter: Filter, element
       const hop = planner.hop(row.type, filter.attribute);
       const condition = and([filterSql(planner, hop.far, filter.filter), hop.condition]);
       const linked = dialect.isAmong(planner.id(row), hop.holderId, hop.from, condition);
-      return and([linked, planner.opens(row, filter.attribute)]);
+      return and([linked, planner.rights.shows(row, filter.attribute.name)]);
     }
     case 'element': {
       const alias = planner.alias();

@@ -1,53 +1,54 @@
+import type { RowRef } from '../../access/own-rights';
 import { isId } from '../../model/ids';
-import type { Value } from '../../model/kinds';
 import type { LocalAttribute, TypeModel } from '../../model/model';
 import { notFound } from '../../operation/errors';
 import { type Filter, idIn } from '../../operation/filter';
 import type { Within } from '../../operation/operation';
-import type { ObjectIdentity } from '../../operation/result';
-import { and, join, name, sql, TRUE } from '../../store/sql';
-import { decode, selectable } from '../../store/values';
+import type { ResultObject } from '../../operation/result';
+import { and, sql, type Sql, TRUE } from '../../store/sql';
 import { filterSql } from './filter-sql';
-import { typeOfRow } from './projection';
-import { plannerFor, type ReadScope } from './scope';
+import { type Held, Planner } from './planner';
+import { Projection, typeOfRow } from './projection';
+import type { ReadScope } from './scope';
 
-export interface FoundObject extends ObjectIdentity {
-  /** The caller's rights on it. */
-  readonly rights: number;
-  /** The values that were asked for, in order. */
-  readonly values: readonly Value[];
+interface FindOptions {
+  readonly attributes?: readonly LocalAttribute[];
+  readonly held?: Held;
+  /** A further condition on the row. */
+  readonly where?: (planner: Planner, row: RowRef) => Sql;
 }
 
-/** The readable objects that pass a filter, for the engine's own use. No list limit applies. */
+/**
+ * The readable objects that pass a filter, with the caller's rights on them and all that they hide. It is for
+ * the engine's own use, so no list limit applies.
+ */
 export async function findObjects(
   scope: ReadScope,
   type: TypeModel,
   filter: Filter,
-  { attributes = [], within }: { attributes?: readonly LocalAttribute[]; within?: Within } = {},
-): Promise<FoundObject[]> {
-  const planner = plannerFor(scope);
-  const row = planner.row(type);
-  const columns = [
-    sql`${planner.id(row)} AS id, ${planner.typeId(row)} AS type_id`,
-    sql`${type.storage === 'links' ? sql`0` : planner.rights.maskOfReadable(row)} AS rights`,
-    ...attributes.map(
-      (one, index) => sql`${selectable(planner.value(row, one), one.kind)} AS ${name(`c${index}`)}`,
-    ),
-  ];
+  { attributes = [], held, where }: FindOptions = {},
+): Promise<ResultObject[]> {
+  const planner = new Planner(scope);
+  const row = planner.rowFor(type, filter, held);
+  const projection = new Projection(planner, row, { values: attributes, rights: true, watched: 'all' });
   const conditions = [
     filterSql(planner, row, filter),
-    within ? planner.within(row, within) : TRUE,
+    planner.isHeld(row.alias, held),
     planner.visible(row),
+    where?.(planner, row) ?? TRUE,
   ];
-  const rows = await scope.reader.all(
-    sql`SELECT ${join(columns)} FROM ${planner.from(row)} WHERE ${and(conditions)}`,
+  const rows = await planner.run(
+    sql`SELECT ${projection.columns} FROM ${planner.from(row)} WHERE ${and(conditions)}`,
   );
-  return rows.map((found) => ({
-    id: found.id as string,
-    type: typeOfRow(scope.model, found),
-    rights: found.rights as number,
-    values: attributes.map(({ kind }, index) => decode(found[`c${index}`], kind)),
-  }));
+  return rows.map((found) => projection.objectOf(found));
+}
+
+/** Throws if the holder is missing. A hidden attribute holds nothing. */
+export async function heldWithin(scope: ReadScope, within: Within | undefined): Promise<Held | undefined> {
+  if (!within) return undefined;
+  const { type, id, attribute } = within;
+  const { hidden } = await requireObject(scope, type, id);
+  return { type, attribute, ids: hidden.includes(attribute.name) ? [] : [id] };
 }
 
 /** `type` itself, or for the model's `node` the type of the object with that id, readable or not. */
@@ -66,12 +67,12 @@ export async function findObject(
   scope: ReadScope,
   type: TypeModel,
   id: string,
-): Promise<FoundObject | undefined> {
+): Promise<ResultObject | undefined> {
   const located = await tableTypeOf(scope, type, id);
   return located && (await findObjects(scope, located, idIn(located, [id])))[0];
 }
 
-export async function requireObject(scope: ReadScope, type: TypeModel, id: string): Promise<FoundObject> {
+export async function requireObject(scope: ReadScope, type: TypeModel, id: string): Promise<ResultObject> {
   const found = await findObject(scope, type, id);
   if (!found) throw notFound(type.name, id);
   return found;

@@ -1,4 +1,4 @@
-import type { RowRef } from '../../access/object-rights';
+import type { RowRef } from '../../access/own-rights';
 import type { Value, ValueKind } from '../../model/kinds';
 import { localAttribute, type RemoteAttribute } from '../../model/model';
 import type { Order } from '../../operation/selection';
@@ -36,7 +36,11 @@ function valueAt(
 ): Sql {
   if (!step) return planner.value(row, order.attribute);
   const hop = planner.hop(row.type, step);
-  const condition = and([sql`${hop.holderId} = ${planner.id(row)}`, planner.opens(row, step), hop.condition]);
+  const condition = and([
+    sql`${hop.holderId} = ${planner.id(row)}`,
+    planner.rights.shows(row, step.name),
+    hop.condition,
+  ]);
   return sql`(SELECT ${valueAt(planner, hop.far, rest, order)} FROM ${hop.from} WHERE ${condition})`;
 }
 

@@ -1,11 +1,20 @@
-import { isVisibilityColumn, type ObjectRights, type RowRef, visibility } from '../../access/object-rights';
-import type { LocalAttribute, Model, RemoteAttribute, TypeModel } from '../../model/model';
-import { RIGHTS } from '../../model/permissions';
-import type { Within } from '../../operation/operation';
+import { isVisibilityColumn, ObjectRights, visibility } from '../../access/object-rights';
+import type { Candidates, RowRef } from '../../access/own-rights';
+import {
+  isStored,
+  type LocalAttribute,
+  type Model,
+  type RemoteAttribute,
+  type TypeModel,
+} from '../../model/model';
+import type { Filter } from '../../operation/filter';
+import { CommonTables } from '../../store/common-tables';
+import type { Row } from '../../store/connection';
 import type { Dialect } from '../../store/dialect';
 import { and, idLiteral, join, name, type Sql, sql, TRUE } from '../../store/sql';
-import { belongsTo, linkSourceOf } from '../../store/tables';
+import { belongsTo, columnOf, linkSourceOf } from '../../store/tables';
 import { columnKindOf } from '../../store/values';
+import type { ReadScope } from './scope';
 
 /** The links of a remote attribute, joined to the objects that they lead to. */
 export interface Hop {
@@ -17,25 +26,45 @@ export interface Hop {
   readonly condition: Sql;
 }
 
+/** What some objects hold in a remote attribute that is shown to the caller. */
+export interface Held {
+  readonly type: TypeModel;
+  readonly ids: readonly string[];
+  readonly attribute: RemoteAttribute;
+}
+
 /**
- * The pieces of one statement. Every table and value is reached through here, so every row is one that the
- * caller may read.
+ * The pieces of one statement. Every table and value is reached through here, so every row and value is one that
+ * the caller may read.
  */
 export class Planner {
+  readonly model: Model;
+  readonly dialect: Dialect;
+  readonly rights: ObjectRights;
+  private readonly tables = new CommonTables();
   private aliases = 0;
 
-  constructor(
-    readonly model: Model,
-    readonly rights: ObjectRights,
-    readonly dialect: Dialect,
-  ) {}
+  constructor(private readonly scope: ReadScope) {
+    this.model = scope.model;
+    this.dialect = scope.reader.dialect;
+    this.rights = new ObjectRights(scope.model, scope.caller, this.dialect, this.tables, scope.createdIds);
+  }
+
+  run(statement: Sql): Promise<Row[]> {
+    return this.scope.reader.all(this.tables.before(statement));
+  }
 
   alias(): string {
     return `t${this.aliases++}`;
   }
 
-  row(type: TypeModel): RowRef {
-    return { type, alias: this.alias() };
+  row(type: TypeModel, candidates?: Candidates): RowRef {
+    return { type, alias: this.alias(), candidates };
+  }
+
+  /** The row of a statement that will test `filter`, and `isHeld` if `held` is given. */
+  rowFor(type: TypeModel, filter: Filter, held?: Held): RowRef {
+    return this.row(type, this.candidatesOf(type, filter) ?? (held && this.candidatesIn(held)));
   }
 
   from({ type, alias }: RowRef): Sql {
@@ -55,12 +84,22 @@ export class Planner {
     return type.storage === 'links' ? this.dialect.cast(idLiteral(type.id), 'text') : name(alias, 'type_id');
   }
 
-  value(row: RowRef, { source, kind }: LocalAttribute): Sql {
+  /** Null where the attribute is hidden. */
+  value(row: RowRef, attribute: LocalAttribute): Sql {
+    const [shown, value] = [this.rights.shows(row, attribute.name), this.valueIfShown(row, attribute)];
+    return shown === TRUE ? value : sql`CASE WHEN ${shown} THEN ${value} END`;
+  }
+
+  /** For a statement that also asks which attributes are hidden. */
+  valueIfShown(row: RowRef, { source, kind }: LocalAttribute): Sql {
     switch (source.from) {
-      case 'column':
-        return isVisibilityColumn(source.column)
-          ? this.sortable(visibility(row, source.column))
+      case 'column': {
+        const value = isVisibilityColumn(source.column)
+          ? visibility(row, source.column)
           : name(row.alias, source.column);
+        // ORDER BY takes no bare constant.
+        return value === TRUE ? this.dialect.cast(TRUE, 'boolean') : value;
+      }
       case 'constant':
         return this.dialect.cast(source.value, columnKindOf(kind));
       case 'typeName': {
@@ -69,23 +108,16 @@ export class Planner {
       }
       case 'ownerId': {
         const ownerId = name(row.alias, 'owner_id');
-        return sql`CASE WHEN ${this.rights.readableById(this.model.principal, ownerId, this.alias())} THEN ${ownerId} END`;
+        return sql`CASE WHEN ${this.rights.readableById(this.row(this.model.principal), ownerId)} THEN ${ownerId} END`;
       }
     }
   }
 
-  /** Whether the caller may see what a row holds in a remote attribute. */
-  opens(row: RowRef, attribute: RemoteAttribute): Sql {
-    return attribute.relationship.role === 'accessEntries'
-      ? this.rights.holds(row, RIGHTS.accessControl)
-      : TRUE;
-  }
-
-  /** For use beside the holder's own row, which is tested with `opens`. */
-  hop(holder: TypeModel, attribute: RemoteAttribute): Hop {
+  /** For use beside the holder's own row, which must show the attribute. */
+  hop(holder: TypeModel, attribute: RemoteAttribute, candidates?: Candidates): Hop {
     const links = linkSourceOf(attribute, holder);
     const link = this.alias();
-    const far = this.row(attribute.related);
+    const far = this.row(attribute.related, candidates);
     return {
       from: sql`${links.table} ${name(link)} JOIN ${this.from(far)} ON ${this.id(far)} = ${name(link, links.far)}`,
       holderId: name(link, links.near),
@@ -94,38 +126,36 @@ export class Planner {
     };
   }
 
-  /** For holders that are known by id only. */
-  hopFrom(holder: TypeModel, attribute: RemoteAttribute, holderIds: readonly string[]): Hop {
-    const hop = this.hop(holder, attribute);
+  hopFrom(held: Held): Hop {
+    const hop = this.hop(held.type, held.attribute, this.candidatesIn(held));
+    return { ...hop, condition: and([this.dialect.inList(hop.holderId, held.ids), hop.condition]) };
+  }
+
+  isHeld(alias: string, held: Held | undefined): Sql {
+    if (!held) return TRUE;
+    const { table, near, far } = linkSourceOf(held.attribute, held.type);
+    const link = this.alias();
+    const condition = this.dialect.inList(name(link, near), held.ids);
+    return sql`${name(alias, 'id')} IN (SELECT ${name(link, far)} FROM ${table} ${name(link)} WHERE ${condition})`;
+  }
+
+  private candidatesIn(held: Held): Candidates {
     return {
-      ...hop,
-      condition: and([this.openHolders(hop.holderId, holder, attribute, holderIds), hop.condition]),
+      condition: (alias) => this.isHeld(alias, held),
+      isSingle: held.ids.length === 1 && !held.attribute.toMany,
     };
   }
 
-  /** The row is one of those that an object holds in a remote attribute. */
-  within(row: RowRef, { type, id, attribute }: Within): Sql {
-    const links = linkSourceOf(attribute, type);
-    const link = this.alias();
-    const holders = this.openHolders(name(link, links.near), type, attribute, [id]);
-    return sql`${this.id(row)} IN (SELECT ${name(link, links.far)} FROM ${links.table} ${name(link)} WHERE ${holders})`;
-  }
-
-  private openHolders(
-    holderId: Sql,
-    holder: TypeModel,
-    attribute: RemoteAttribute,
-    ids: readonly string[],
-  ): Sql {
-    const row = this.row(holder);
-    const open = this.opens(row, attribute);
-    if (open === TRUE) return this.dialect.inList(holderId, ids);
-    const condition = and([this.dialect.inList(this.id(row), ids), open]);
-    return sql`${holderId} IN (SELECT ${this.id(row)} FROM ${this.from(row)} WHERE ${condition})`;
-  }
-
-  // ORDER BY takes no bare constant.
-  private sortable(flag: Sql): Sql {
-    return flag === TRUE ? this.dialect.cast(TRUE, 'boolean') : flag;
+  /** From a list of ids or of unique values that the filter demands. */
+  private candidatesOf(type: TypeModel, filter: Filter): Candidates | undefined {
+    if (filter.kind === 'and')
+      return filter.filters.map((part) => this.candidatesOf(type, part)).find(Boolean);
+    if (filter.kind !== 'in' || !isStored(filter.attribute)) return undefined;
+    const { attribute, values } = filter;
+    const isId = attribute.name === 'id';
+    if (!isId && !type.uniqueKeys.some(({ attributes }) => attributes[0] === attribute)) return undefined;
+    const condition = (alias: string): Sql =>
+      this.dialect.inList(name(alias, columnOf(attribute)), values, columnKindOf(attribute.kind));
+    return { condition, isSingle: isId && values.length === 1 };
   }
 }

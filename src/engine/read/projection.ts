@@ -1,5 +1,5 @@
-import type { RowRef } from '../../access/object-rights';
-import { entryOf } from '../../model/collections';
+import type { RowRef } from '../../access/own-rights';
+import { distinct } from '../../model/collections';
 import type { LocalAttribute, Model, TypeModel } from '../../model/model';
 import { StaleModel } from '../../operation/errors';
 import { bareObject, type ResultObject } from '../../operation/result';
@@ -9,39 +9,62 @@ import { join, name, type Sql, sql } from '../../store/sql';
 import { decode, selectable } from '../../store/values';
 import type { Planner } from './planner';
 
-/** The columns that a selection needs from one row, and the way back from them to an object. */
+export interface Wanted {
+  readonly values: readonly LocalAttribute[];
+  readonly rights: boolean;
+  /** The attributes of which to learn whether they are hidden, apart from those in `values`. */
+  readonly watched: readonly string[] | 'all';
+}
+
+export function wantedBy(selection: Selection, type: TypeModel): Wanted {
+  const fields = distinct(type.family.flatMap((member) => selection.fields.get(member) ?? []));
+  return {
+    values: distinct(fields.flatMap((field) => (field.kind === 'value' ? [field.attribute] : []))),
+    rights: fields.some(({ kind }) => kind === 'permissions'),
+    watched: fields.flatMap((field) => (field.kind === 'related' ? [field.attribute.name] : [])),
+  };
+}
+
+/** The columns that are wanted of one row, and the way back from them to an object. */
 export class Projection {
   readonly columns: Sql;
-  private readonly aliases = new Map<LocalAttribute, string>();
+  private readonly values: readonly (readonly [LocalAttribute, alias: string])[];
+  private readonly veils: readonly (readonly [names: readonly string[], alias: string])[];
 
   constructor(
     private readonly planner: Planner,
     row: RowRef,
-    selection: Selection,
+    { values, rights, watched }: Wanted,
   ) {
     const columns = [sql`${planner.id(row)} AS id`, sql`${planner.typeId(row)} AS type_id`];
-    const fields = new Set(row.type.family.flatMap((member) => selection.fields.get(member) ?? []));
-    for (const field of fields) {
-      if (field.kind !== 'value' || field.attribute.name === 'id' || field.attribute.name === 'type')
-        continue;
-      const { attribute } = field;
-      entryOf(this.aliases, attribute, () => {
-        const alias = `c${columns.length}`;
-        columns.push(sql`${selectable(planner.value(row, attribute), attribute.kind)} AS ${name(alias)}`);
-        return alias;
-      });
-    }
-    if ([...fields].some(({ kind }) => kind === 'permissions')) {
+    const add = (expression: Sql): string => {
+      const alias = `c${columns.length}`;
+      columns.push(sql`${expression} AS ${name(alias)}`);
+      return alias;
+    };
+    this.values = values
+      .filter((attribute) => attribute.name !== 'id' && attribute.name !== 'type')
+      .map((attribute) => [attribute, add(selectable(planner.valueIfShown(row, attribute), attribute.kind))]);
+    const matters = (key: string): boolean =>
+      watched === 'all' || watched.includes(key) || values.some((one) => one.name === key);
+    this.veils = planner.rights
+      .concealable(row)
+      .filter(({ names }) => names.some(matters))
+      .map((group) => [group.names, add(sql`(${group.shown()})`)]);
+    if (rights && row.type.storage === 'objects')
       columns.push(sql`${planner.rights.maskOfReadable(row)} AS rights`);
-    }
     this.columns = join(columns);
   }
 
   objectOf(row: Row): ResultObject {
     const object = bareObject({ id: row.id as string, type: typeOfRow(this.planner.model, row) });
     object.rights = Number(row.rights ?? 0);
-    for (const [attribute, alias] of this.aliases)
-      object.values.set(attribute, decode(row[alias], attribute.kind));
+    if (this.veils.length > 0)
+      object.hidden = this.veils.flatMap(([names, alias]) => (row[alias] ? [] : names));
+    for (const [attribute, alias] of this.values) {
+      if (!object.hidden.includes(attribute.name))
+        object.values.set(attribute, decode(row[alias], attribute.kind));
+    }
     return object;
   }
 }

@@ -38,7 +38,11 @@ async function grantedPrincipals(scope: ReadScope): Promise<CatalogueRecord[]> {
   const found = await findObjects(scope, principal, filter, {
     attributes: [localAttribute(principal, 'name')],
   });
-  return found.map(({ id, type, values: [name = null] }) => ({ id, type: type.name, name }));
+  return found.map(({ id, type, values }) => ({
+    id,
+    type: type.name,
+    name: [...values.values()][0] ?? null,
+  }));
 }
 
 class Catalogue {
@@ -120,7 +124,7 @@ function valuePasses(value: Value, filter: ValueFilter): boolean {
   return { lt: sign < 0, lte: sign <= 0, gt: sign > 0, gte: sign >= 0 }[filter.comparison];
 }
 
-// The schema types hold only text and flags. Text compares by code point and nulls come last, as in SQL.
+// The schema types hold only text, flags and single digits. Text compares by code point and nulls come last, as in SQL.
 function compare(a: Value, b: Value): number {
   if (a === null || b === null) return Number(a === null) - Number(b === null);
   return Buffer.compare(Buffer.from(String(a)), Buffer.from(String(b)));

@@ -1,21 +1,27 @@
-import type { RowRef } from '../../access/object-rights';
+import type { RowRef } from '../../access/own-rights';
 import type { TypeModel } from '../../model/model';
-import { allOf, idIn } from '../../operation/filter';
+import { allOf, type Filter, idIn } from '../../operation/filter';
 import type { ReadOperation } from '../../operation/operation';
 import type { ReadResult } from '../../operation/result';
 import { and, join, name, NOTHING, type Sql, sql, TRUE } from '../../store/sql';
 import { decode, selectable } from '../../store/values';
 import type { ReadBudget } from './budget';
 import { filterSql } from './filter-sql';
-import { requireObject, tableTypeOf } from './find';
+import { heldWithin, tableTypeOf } from './find';
 import { following, orderBy, reversed, sortKeysOf } from './order-sql';
-import type { Planner } from './planner';
-import { Projection } from './projection';
+import { type Held, Planner } from './planner';
+import { Projection, wantedBy } from './projection';
 import { assertQueryWithinLimits } from './query-limits';
 import { readRelated } from './read-related';
-import { plannerFor, type ReadScope } from './scope';
+import type { ReadScope } from './scope';
 
 export type ReadRequest = Omit<ReadOperation, 'kind' | 'endpoint' | 'verb'>;
+
+interface Source {
+  readonly type: TypeModel;
+  readonly filter: Filter;
+  readonly held: Held | undefined;
+}
 
 const NOTHING_FOUND: ReadResult = { objects: [], hasMore: false, total: 0, positions: [] };
 
@@ -27,12 +33,17 @@ export async function readObjects(
 ): Promise<ReadResult> {
   const { id, within, query, selection } = request;
   assertQueryWithinLimits(query, budget.limits);
-  if (within) await requireObject(scope, within.type, within.id);
+  const held = await heldWithin(scope, within);
   const type = id === undefined ? request.type : await tableTypeOf(scope, request.type, id);
   if (!type) return NOTHING_FOUND;
 
+  const source = {
+    type,
+    held,
+    filter: id === undefined ? query.filter : allOf([idIn(type, [id]), query.filter]),
+  };
   const listLimit = request.listLimit ?? budget.limits.maxListSize;
-  const page = await readPage(scope, type, request, query.limit ?? listLimit, budget);
+  const page = await readPage(scope, source, request, query.limit ?? listLimit, budget);
   if (page.hasMore && query.limit === undefined) budget.cutAt = listLimit;
   await readRelated(scope, selection, page.objects, listLimit, budget);
   // A rendered view shrinks objects that repeat, so its size is known only once it is rendered.
@@ -43,21 +54,21 @@ export async function readObjects(
   if (isWholeList && !page.hasMore) return { ...page, total: page.objects.length };
   return {
     ...page,
-    total: await count(scope, type, request, request.count === 'bounded' ? listLimit : undefined),
+    total: await count(scope, source, request.count === 'bounded' ? listLimit : undefined),
   };
 }
 
 async function readPage(
   scope: ReadScope,
-  type: TypeModel,
+  source: Source,
   request: ReadRequest,
   limit: number,
   budget: ReadBudget,
 ): Promise<Omit<ReadResult, 'total'>> {
   const { query, keyset } = request;
-  const planner = plannerFor(scope);
-  const row = planner.row(type);
-  const projection = new Projection(planner, row, request.selection);
+  const planner = new Planner(scope);
+  const row = planner.rowFor(source.type, source.filter, source.held);
+  const projection = new Projection(planner, row, wantedBy(request.selection, row.type));
   const keys = sortKeysOf(planner, row, query.order);
   const positionKeys = keyset ? keys : [];
   const columns = [
@@ -69,11 +80,11 @@ async function readPage(
   const conditions = [
     keyset?.after ? following(planner, keys, keyset.after) : TRUE,
     keyset?.before ? following(planner, reversed(keys), keyset.before) : TRUE,
-    matching(planner, row, request),
+    matching(planner, row, source),
   ];
   const paging = sql`${orderBy(keyset?.fromEnd ? reversed(keys) : keys)}
     LIMIT ${Math.min(limit + 1, budget.rowAllowance)} OFFSET ${query.offset}`;
-  const found = await scope.reader.all(sql`SELECT ${join(columns)} FROM ${planner.from(row)}
+  const found = await planner.run(sql`SELECT ${join(columns)} FROM ${planner.from(row)}
     WHERE ${and(conditions)} ${request.id === undefined ? paging : NOTHING}`);
 
   const rows = found.slice(0, limit);
@@ -88,24 +99,18 @@ async function readPage(
 
 async function count(
   scope: ReadScope,
-  type: TypeModel,
-  request: ReadRequest,
+  source: Source,
   bound: number | undefined,
 ): Promise<number | undefined> {
-  const planner = plannerFor(scope);
-  const row = planner.row(type);
-  const matches = sql`SELECT 1 FROM ${planner.from(row)} WHERE ${matching(planner, row, request)}
+  const planner = new Planner(scope);
+  const row = planner.rowFor(source.type, source.filter, source.held);
+  const matches = sql`SELECT 1 FROM ${planner.from(row)} WHERE ${matching(planner, row, source)}
     ${bound === undefined ? NOTHING : sql`LIMIT ${bound + 1}`}`;
-  const [result] = await scope.reader.all(sql`SELECT COUNT(*) AS total FROM (${matches}) matches`);
+  const [result] = await planner.run(sql`SELECT COUNT(*) AS total FROM (${matches}) matches`);
   const total = Number(result?.total);
   return bound !== undefined && total > bound ? undefined : total;
 }
 
-function matching(planner: Planner, row: RowRef, { id, within, query }: ReadRequest): Sql {
-  const filter = id === undefined ? query.filter : allOf([idIn(row.type, [id]), query.filter]);
-  return and([
-    filterSql(planner, row, filter),
-    within ? planner.within(row, within) : TRUE,
-    planner.visible(row),
-  ]);
+function matching(planner: Planner, row: RowRef, { filter, held }: Source): Sql {
+  return and([filterSql(planner, row, filter), planner.isHeld(row.alias, held), planner.visible(row)]);
 }

@@ -5,9 +5,10 @@ import { and, sql } from '../../store/sql';
 import type { ReadBudget } from './budget';
 import { filterSql } from './filter-sql';
 import { orderBy, sortKeysOf } from './order-sql';
-import { Projection } from './projection';
+import { Planner } from './planner';
+import { Projection, wantedBy } from './projection';
 import { assertQueryWithinLimits } from './query-limits';
-import { plannerFor, type ReadScope } from './scope';
+import type { ReadScope } from './scope';
 
 type ObjectsById = Map<string, ResultObject>;
 
@@ -31,7 +32,8 @@ export async function readRelated(
       const parentsByField = new Map<RelatedField, ResultObject[]>();
       for (const parent of parents.values()) {
         for (const field of fields.get(parent.type) ?? []) {
-          if (field.kind === 'related') entryOf(parentsByField, field, () => []).push(parent);
+          if (field.kind !== 'related' || parent.hidden.includes(field.attribute.name)) continue;
+          entryOf(parentsByField, field, () => []).push(parent);
         }
       }
       for (const [field, holders] of parentsByField) {
@@ -54,15 +56,15 @@ async function readField(
   const { attribute, query, selection } = field;
   assertQueryWithinLimits(query, budget.limits);
   if (query.limit === 0) return holders.forEach((holder) => holder.related.set(field, []));
-  const planner = plannerFor(scope);
+  const planner = new Planner(scope);
   // `owner` and `grantees` are declared for all tables at once; the holders say which one is meant.
   const holderType = attribute.declaredBy === scope.model.node ? holders[0]?.type.lineage.at(-2) : undefined;
-  const hop = planner.hopFrom(
-    holderType ?? attribute.declaredBy,
+  const hop = planner.hopFrom({
+    type: holderType ?? attribute.declaredBy,
     attribute,
-    holders.map(({ id }) => id),
-  );
-  const projection = new Projection(planner, hop.far, selection);
+    ids: holders.map(({ id }) => id),
+  });
+  const projection = new Projection(planner, hop.far, wantedBy(selection, hop.far.type));
   const columns = sql`${hop.holderId} AS holder_id, ${projection.columns}`;
   const source = sql`FROM ${hop.from} WHERE ${and([filterSql(planner, hop.far, query.filter), hop.condition])}`;
 
@@ -70,7 +72,7 @@ async function readField(
   // One more than the list limit shows whether a list was cut.
   const last = query.offset + (query.limit ?? listLimit + 1);
   const place = sql`ROW_NUMBER() OVER (PARTITION BY ${hop.holderId} ${orderBy(sortKeysOf(planner, hop.far, query.order))})`;
-  const rows = await scope.reader.all(
+  const rows = await planner.run(
     attribute.toMany
       ? sql`SELECT * FROM (SELECT ${columns}, ${place} AS place ${source}) numbered
           WHERE place > ${query.offset} AND place <= ${last} ORDER BY place LIMIT ${budget.rowAllowance}`

@@ -1,14 +1,16 @@
+import { localAttribute } from '../../model/model';
 import { notFound } from '../../operation/errors';
 import type { AccessOperation } from '../../operation/operation';
-import type { AccessEntry } from '../../operation/result';
+import type { AccessEntry, ResultObject } from '../../operation/result';
 import { and, name, sql, TRUE } from '../../store/sql';
-import { type FoundObject, requireObject } from '../read/find';
+import { requireObject } from '../read/find';
+import { Planner } from '../read/planner';
 import { typeOfRow } from '../read/projection';
-import { plannerFor, type ReadScope } from '../read/scope';
+import type { ReadScope } from '../read/scope';
 import { requireRight } from './draft';
 import type { Transaction } from './transaction';
 
-async function requireControlled(scope: ReadScope, { type, id }: AccessOperation): Promise<FoundObject> {
+async function requireControlled(scope: ReadScope, { type, id }: AccessOperation): Promise<ResultObject> {
   const object = await requireObject(scope, type, id);
   requireRight(object, 'accessControl');
   return object;
@@ -21,12 +23,12 @@ export async function listAccessEntries(
 ): Promise<AccessEntry[]> {
   const { id } = await requireControlled(scope, operation);
   const { principalId } = operation;
-  const planner = plannerFor(scope);
+  const planner = new Planner(scope);
   const principal = planner.row(scope.model.principal);
   const { alias } = principal;
   const chosen = principalId === undefined ? TRUE : sql`entry.principal_id = ${principalId}`;
-  const rows = await scope.reader.all(sql`
-    SELECT ${name(alias, 'id')}, ${name(alias, 'type_id')}, ${name(alias, 'name')}, entry.rights
+  const rows = await planner.run(sql`
+    SELECT ${name(alias, 'id')}, ${name(alias, 'type_id')}, ${planner.value(principal, localAttribute(principal.type, 'name'))} AS name, entry.rights
     FROM sg_access_entry entry JOIN ${planner.from(principal)} ON ${planner.id(principal)} = entry.principal_id
     WHERE ${and([sql`entry.object_id = ${id}`, chosen, planner.visible(principal)])} ORDER BY entry.principal_id`);
   if (principalId !== undefined && rows.length === 0) throw notFound('Access entry', principalId);

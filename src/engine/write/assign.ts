@@ -7,7 +7,7 @@ import { InvalidValue } from '../../model/problem';
 import { isPrivileged } from '../../operation/caller';
 import { forbidden } from '../../operation/errors';
 import type { Batch, LinkEdit, Reference, Visit } from './batch';
-import { type Draft, requireRight } from './draft';
+import { type Draft, requireRight, requireShown } from './draft';
 
 // A copy of an object that was read may be sent to create another.
 const SET_BY_CREATION = [
@@ -31,6 +31,7 @@ export function assign(batch: Batch, { draft, input, identifying }: Visit): Refe
     if (!attribute && structrCompatibility) continue;
     // Even an unchanged value needs the right to change it, or a reader could test guesses at it.
     if (!identifying.includes(key)) requireRightToSend(draft, attribute);
+    requireShown(draft, key);
     try {
       if (!attribute) throw new InvalidValue('unknown_property', 'is not an attribute of the type');
       if (attribute.category === 'local') assignValue(batch, draft, attribute, given);

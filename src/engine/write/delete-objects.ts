@@ -1,6 +1,7 @@
 import { groupBy } from '../../model/collections';
 import type { DeleteOperation } from '../../operation/operation';
-import { findObjects, requireObject } from '../read/find';
+import { findObjects, heldWithin, requireObject } from '../read/find';
+import { withDependants } from './cascade';
 import { afterDelete } from './consequences';
 import { requireRight } from './draft';
 import type { Transaction } from './transaction';
@@ -8,14 +9,15 @@ import type { Transaction } from './transaction';
 /** Deletes the readable objects that match, or none if one of them may not be deleted. */
 export async function deleteObjects(
   transaction: Transaction,
-  { type, id, filter, within }: DeleteOperation,
+  { type, id, filter, within, cascades }: DeleteOperation,
 ): Promise<void> {
-  if (within) await requireObject(transaction, within.type, within.id);
-  const doomed =
+  const held = await heldWithin(transaction, within);
+  const named =
     id === undefined
-      ? await findObjects(transaction, type, filter, { within })
+      ? await findObjects(transaction, type, filter, { held })
       : [await requireObject(transaction, type, id)];
-  for (const object of doomed) requireRight(object, 'delete');
+  for (const object of named) requireRight(object, 'delete');
+  const doomed = cascades ? await withDependants(transaction, named) : named;
 
   // Foreign keys take the links, access entries and sessions along.
   const { reader } = transaction;

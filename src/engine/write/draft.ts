@@ -5,8 +5,8 @@ import { isPassword, type LocalAttribute, type TypeModel } from '../../model/mod
 import { ALL_RIGHTS, type Permission, RIGHTS } from '../../model/permissions';
 import { forbidden, type RequestError } from '../../operation/errors';
 import { type Filter, idIn } from '../../operation/filter';
-import type { ObjectIdentity } from '../../operation/result';
-import { findObjects, type FoundObject } from '../read/find';
+import { type ObjectIdentity, valueOf } from '../../operation/result';
+import { findObjects } from '../read/find';
 import type { ReadScope } from '../read/scope';
 
 /** An object that a write involves, with what will change about it. Values are keyed by attribute name. */
@@ -14,6 +14,8 @@ export interface Draft extends ObjectIdentity {
   readonly isNew: boolean;
   /** The caller's rights before the write. */
   readonly rights: number;
+  /** Attributes that the caller is not shown, and so may not write. */
+  readonly hidden: readonly string[];
   /** Loaded for the attributes that the input names. */
   readonly stored: Map<string, Value>;
   readonly changes: Map<string, Value>;
@@ -31,6 +33,16 @@ export function requireRight(
   permission: Permission,
 ): void {
   if (!(object.rights & RIGHTS[permission])) throw lacksRight(object, permission);
+}
+
+export function requireShown({ id, type, hidden }: Draft, property: string): void {
+  if (!hidden.includes(property) || !type.attributes.has(property)) return;
+  throw forbidden(`${type.name}.${property} of ${id} is hidden, and cannot be written`, {
+    type: type.name,
+    property,
+    token: 'attribute_hidden',
+    id,
+  });
 }
 
 export function isModified(draft: Draft): boolean {
@@ -52,7 +64,7 @@ export class Drafts {
   }
 
   create(type: TypeModel, id: string): Draft {
-    return this.add({ id, type, rights: ALL_RIGHTS }, true);
+    return this.add({ id, type, rights: ALL_RIGHTS, hidden: [] }, true);
   }
 
   async load(type: TypeModel, ids: readonly string[]): Promise<void> {
@@ -63,7 +75,7 @@ export class Drafts {
   async find(type: TypeModel, filter: Filter, attributes: readonly LocalAttribute[]): Promise<Draft[]> {
     return (await findObjects(this.scope, type, filter, { attributes })).map((found) => {
       const draft = this.byId.get(found.id) ?? this.add(found, false);
-      attributes.forEach(({ name }, index) => draft.stored.set(name, found.values[index] ?? null));
+      for (const attribute of attributes) draft.stored.set(attribute.name, valueOf(found, attribute) ?? null);
       return draft;
     });
   }
@@ -88,8 +100,20 @@ export class Drafts {
     }
   }
 
-  private add({ id, type, rights }: Omit<FoundObject, 'values'>, isNew: boolean): Draft {
-    const draft = { id, type, rights, isNew, stored: new Map(), changes: new Map(), linksChanged: false };
+  private add(
+    { id, type, rights, hidden }: Pick<Draft, 'id' | 'type' | 'rights' | 'hidden'>,
+    isNew: boolean,
+  ): Draft {
+    const draft = {
+      id,
+      type,
+      rights,
+      hidden,
+      isNew,
+      stored: new Map(),
+      changes: new Map(),
+      linksChanged: false,
+    };
     this.byId.set(id, draft);
     return draft;
   }

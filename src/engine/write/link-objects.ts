@@ -11,10 +11,11 @@ import { InvalidValue } from '../../model/problem';
 import { notFound } from '../../operation/errors';
 import { allOf, idIn } from '../../operation/filter';
 import type { DeleteOperation, Input, SaveOperation } from '../../operation/operation';
+import { valuesOf } from '../../operation/result';
 import { findObjects } from '../read/find';
 import { readOnly } from './assign';
 import { Batch } from './batch';
-import { type Draft, requireRight } from './draft';
+import { type Draft, requireRight, requireShown } from './draft';
 import { commitBatch, type Saved } from './save-objects';
 import type { Transaction } from './transaction';
 
@@ -39,6 +40,7 @@ export async function createLinks(
       endOf(batch, type, relationship, 'target', input),
     ];
     if (holder) requireRight(holder, 'write');
+    if (holder) requireShown(holder, attribute.name);
     if (holder && other)
       batch.linkEdits.push({ holder, attribute, mode: 'add', others: [{ draft: other }], linkId: link.id });
     rejectOtherKeys(batch, type, relationship, input);
@@ -62,7 +64,9 @@ export async function deleteLinks(
   );
   if (id !== undefined && found.length === 0) throw notFound(type.name, id);
   const batch = new Batch(transaction);
-  const inputs = found.map(({ values: [sourceId, targetId] }) => ({ sourceId, targetId }));
+  const inputs = found
+    .map((link) => valuesOf(link, attributes))
+    .map(([sourceId, targetId]) => ({ sourceId, targetId }));
   await loadEnds(batch, relationship, inputs);
   for (const input of inputs) {
     const holder = endOf(batch, type, relationship, 'source', input);

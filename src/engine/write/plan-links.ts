@@ -7,8 +7,9 @@ import { linkColumnOf } from '../../store/tables';
 import { findObjects } from '../read/find';
 import { readOnly } from './assign';
 import type { Batch, LinkEdit } from './batch';
-import { type Draft, requireRight } from './draft';
+import { type Draft, requireRight, requireShown } from './draft';
 import { type Link, LinkSet } from './link-set';
+import { assertNoWidening } from './no-widening';
 
 /** Plays the batch's link edits through in memory, checking rights, and returns the links to write. */
 export async function planLinks(batch: Batch): Promise<Map<Relationship, LinkSet>> {
@@ -40,8 +41,8 @@ async function planOwners(batch: Batch, edits: readonly LinkEdit[]): Promise<voi
 async function assertGranteesUnchanged(batch: Batch, edits: readonly LinkEdit[]): Promise<void> {
   for (const edit of edits) {
     const { holder, attribute, mode } = edit;
-    const within = { type: holder.type, id: holder.id, attribute };
-    const current = await findObjects(batch.transaction, attribute.related, EVERYTHING, { within });
+    const held = { type: holder.type, ids: [holder.id], attribute };
+    const current = await findObjects(batch.transaction, attribute.related, EVERYTHING, { held });
     const given = new Set(othersOf(edit).map(({ id }) => id));
     if (mode !== 'set' || given.size !== current.length || current.some(({ id }) => !given.has(id))) {
       batch.reject(holder.type, attribute.name, readOnly());
@@ -81,6 +82,7 @@ async function planRelationship(
       else link(batch, links, edit, other);
     }
   }
+  await assertNoWidening(batch, relationship, links);
   return links;
 }
 
@@ -114,6 +116,8 @@ function unlink(links: LinkSet, edit: LinkEdit, other: Draft): void {
 function noteChange({ holder, attribute }: LinkEdit, other: Draft): void {
   if (attribute.relationship.role === 'membership')
     requireRight(attribute.end === 'source' ? holder : other, 'write');
+  // The link is as much part of the other end's attribute.
+  requireShown(other, attributeAt(attribute.relationship, opposite(attribute.end)).name);
   holder.linksChanged = true;
 }
 

@@ -1,4 +1,5 @@
 import { distinct, entryOf, groupBy } from '../../model/collections';
+import { startsAt } from '../../model/flows';
 import { isId } from '../../model/ids';
 import { isA, type TypeModel, type UniqueKey } from '../../model/model';
 import { InvalidValue, quote } from '../../model/problem';
@@ -17,7 +18,10 @@ interface Lookup {
   readonly values: KeyValues;
 }
 
-/** Finds the objects that remote attributes mention, by id or by a unique key, among the readable ones. */
+/**
+ * Finds the objects that remote attributes mention, by id or by a unique key, among the readable ones. Where
+ * there is none and the relationship allows it, one is created.
+ */
 export class ReferenceResolver {
   private readonly known = new Map<UniqueKey, Map<string, Draft>>();
 
@@ -78,6 +82,15 @@ export class ReferenceResolver {
     if (draft && !another) {
       const keyNames = lookups.flatMap(({ key }) => key.attributes.map(({ name }) => name));
       return { draft, input: { ...input, id: undefined }, identifying: [...SUMMARY_KEYS, ...keyNames] };
+    }
+    if (
+      !draft &&
+      !reference.lookupOnly &&
+      startsAt(attribute.relationship.definition.autocreation, attribute.end)
+    ) {
+      const visit = this.batch.create(attribute.related, input);
+      this.register(visit);
+      return visit;
     }
     const { name } = attribute.related;
     const fault = another

@@ -8,7 +8,7 @@ import { requireObject } from '../read/find';
 import { assign } from './assign';
 import { Batch, type Visit } from './batch';
 import { afterSave } from './consequences';
-import { type Draft, requireRight } from './draft';
+import { type Draft, requireRight, requireShown } from './draft';
 import { persist } from './persist';
 import { planLinks } from './plan-links';
 import { ReferenceResolver } from './references';
@@ -29,6 +29,7 @@ export async function saveObjects(
   const holder = within && (await loadWritable(batch, within.type, within.id));
   const roots = await rootVisits(batch, type, entries);
   if (within && holder) {
+    requireShown(holder, within.attribute.name);
     if (!within.attribute.toMany && roots.length > 1) {
       batch.reject(
         holder.type,

@@ -11,6 +11,7 @@ import { InvalidValue, type Problem } from '../../model/problem';
 import { SYSTEM } from '../../operation/caller';
 import { invalidValue, problemOf, RequestError } from '../../operation/errors';
 import { idIn } from '../../operation/filter';
+import { valuesOf } from '../../operation/result';
 import { indexedAttributesOf } from '../../store/layout';
 import { name, sql } from '../../store/sql';
 import { MAX_INDEXED_BYTES } from '../../store/tables';
@@ -84,10 +85,8 @@ async function loadCompoundValues({ transaction, drafts }: Batch, changed: reado
       type,
       group.map(({ id }) => id),
     );
-    for (const { id, values } of await findObjects({ ...transaction, caller: SYSTEM }, type, filter, {
-      attributes,
-    })) {
-      attributes.forEach(({ name }, index) => drafts.get(id)?.stored.set(name, values[index] ?? null));
+    for (const found of await findObjects({ ...transaction, caller: SYSTEM }, type, filter, { attributes })) {
+      for (const [{ name }, value] of found.values) drafts.get(found.id)?.stored.set(name, value);
     }
   }
 }
@@ -171,12 +170,12 @@ async function checkKey(
   );
   const changing = new Map(drafts.map((draft) => [draft.id, draft]));
   const holders = new Map<string, string>();
-  for (const { id, values } of await findObjects({ ...batch.transaction, caller: SYSTEM }, type, filter, {
+  for (const found of await findObjects({ ...batch.transaction, caller: SYSTEM }, type, filter, {
     attributes,
   })) {
-    const giver = changing.get(id);
+    const giver = changing.get(found.id);
     if (giver) givers.push(giver);
-    else holders.set(fingerprintOf(values), id);
+    else holders.set(fingerprintOf(valuesOf(found, attributes)), found.id);
   }
 
   const names = attributes.map((attribute) => attribute.name);
@@ -204,7 +203,9 @@ async function failureOf(
   );
   const problems = violations.map(({ problem, rivalId }) => {
     const rival = rivalId === undefined ? undefined : batch.drafts.get(rivalId);
-    return rival && !rival.isNew ? { ...problem, existingNodeUuid: rival.id } : problem;
+    return rival && !rival.isNew && !rival.hidden.includes(problem.property ?? '')
+      ? { ...problem, existingNodeUuid: rival.id }
+      : problem;
   });
   const summary = violations.map(({ message }) => message).join('; ');
   return new RequestError(422, `Unable to commit transaction, validation failed: ${summary}`, problems);

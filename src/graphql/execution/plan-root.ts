@@ -93,7 +93,15 @@ export function planRootField(
     case 'update':
       return save('PUT', [{ id, input: args.input as Input }]);
     case 'delete': {
-      const operation = { kind: 'delete', endpoint, verb: 'DELETE', type, id, filter: EVERYTHING } as const;
+      const operation = {
+        kind: 'delete',
+        endpoint,
+        verb: 'DELETE',
+        type,
+        id,
+        filter: EVERYTHING,
+        cascades: true,
+      } as const;
       return step(operation, () => session.delete(operation).then(() => id));
     }
   }

@@ -1,6 +1,13 @@
 import { Field, ID, ObjectType } from 'type-graphql';
-import { CARDINALITY_CHOICES, KIND_CHOICES, PERMISSION_CHOICES } from '../../management/inputs';
-import type { Cardinality } from '../../model/definition';
+import {
+  CARDINALITY_CHOICES,
+  CASCADE_CHOICES,
+  DIRECTION_CHOICES,
+  KIND_CHOICES,
+  MODE_CHOICES,
+  PERMISSION_CHOICES,
+} from '../../management/inputs';
+import type { Cardinality, Cascade, Direction, PropagationMode } from '../../model/definition';
 import type { KindName } from '../../model/kinds';
 import type { Permission } from '../../model/permissions';
 
@@ -37,6 +44,14 @@ export class SchemaRelationship {
   @Field(() => CARDINALITY_CHOICES) cardinality!: Cardinality;
   @Field(() => String) sourceName!: string;
   @Field(() => String) targetName!: string;
+  @Field(() => CASCADE_CHOICES) cascadingDelete!: Cascade;
+  @Field(() => CASCADE_CHOICES) autocreation!: Cascade;
+  @Field(() => DIRECTION_CHOICES) permissionPropagation!: Direction;
+  @Field(() => MODE_CHOICES) readPropagation!: PropagationMode;
+  @Field(() => MODE_CHOICES) writePropagation!: PropagationMode;
+  @Field(() => MODE_CHOICES) deletePropagation!: PropagationMode;
+  @Field(() => MODE_CHOICES) accessControlPropagation!: PropagationMode;
+  @Field(() => [String]) hiddenAttributes!: readonly string[];
 }
 
 @ObjectType({ description: 'One end of a relationship. Rename it through the relationship.' })

@@ -38,7 +38,9 @@ function statementsFor(isPostgres: boolean): string[] {
       db_name text, content_type text, description text)`,
     `CREATE TABLE sg_relationship (${id}, source_id text NOT NULL, target_id text NOT NULL,
       relationship_type text NOT NULL, cardinality text NOT NULL, source_name text NOT NULL,
-      target_name text NOT NULL)`,
+      target_name text NOT NULL, cascading_delete text NOT NULL, autocreation text NOT NULL,
+      propagation text NOT NULL, read_mode text NOT NULL, write_mode text NOT NULL, delete_mode text NOT NULL,
+      access_control_mode text NOT NULL, hidden_attributes text NOT NULL)`,
     `CREATE TABLE sg_view (${id}, type_id text NOT NULL, name text NOT NULL, attributes text NOT NULL,
       sort_order text)`,
 

@@ -1,0 +1,111 @@
+import { groupBy } from '../model/collections';
+import type { TypeModel } from '../model/model';
+import { ALL_RIGHTS, RIGHTS } from '../model/permissions';
+import type { Dialect } from '../store/dialect';
+import { and, FALSE, integerLiteral, name, or, type Sql, sql, TRUE } from '../store/sql';
+import { PRINCIPAL_TABLE, typeIn } from '../store/tables';
+
+/** A row of a type's table, under an alias. */
+export interface RowRef {
+  readonly type: TypeModel;
+  readonly alias: string;
+  /** Known where the statement reaches only some rows. Inherited rights are then traced from those alone. */
+  readonly candidates?: Candidates;
+}
+
+export interface Candidates {
+  /** Holds for at least the rows that the statement reaches, under any alias of their table. */
+  condition(alias: string): Sql;
+  readonly isSingle: boolean;
+}
+
+/** A set of rights of which any one will do. */
+export type Need = number | Sql;
+
+/** What the type grants of a type give to these principals. */
+export function grantedByType({ typeGrants }: TypeModel, principalIds: readonly string[]): number {
+  return typeGrants.reduce(
+    (rights, grant) => rights | (principalIds.includes(grant.principalId) ? grant.rights : 0),
+    0,
+  );
+}
+
+/** The rights that a user has on an object without any link, as SQL. */
+export class OwnRights {
+  constructor(
+    private readonly principalIds: readonly string[],
+    private readonly dialect: Dialect,
+  ) {}
+
+  meet(row: RowRef, need: Need): Sql {
+    const sources = this.sourcesOn(row).map(({ rights, condition }) => and([meets(rights, need), condition]));
+    return or([...sources, this.entry(name(row.alias, 'id'), `${row.alias}e`, need)]);
+  }
+
+  /** Whether the object has an access entry for the user, even an empty one. It then inherits nothing. */
+  isSpecific(id: Sql, alias: string): Sql {
+    return this.entry(id, alias, undefined);
+  }
+
+  /** Queries for the objects of a type on which the user has rights, as `id` and `rights`. */
+  holdings(type: TypeModel): { id: Sql; rights: Sql; from: Sql; condition: Sql }[] {
+    const from = sql`${name(type.table)} held`;
+    const id = sql`held.id`;
+    return [
+      ...this.sourcesOn({ type, alias: 'held' }).map(({ rights, condition }) => ({
+        id,
+        rights: integerLiteral(rights),
+        from,
+        condition,
+      })),
+      {
+        id,
+        rights: sql`entry.rights`,
+        from: sql`sg_access_entry entry CROSS JOIN ${from}`,
+        condition: and([
+          this.isMine(sql`entry.principal_id`),
+          sql`entry.rights <> 0`,
+          sql`held.id = entry.object_id`,
+        ]),
+      },
+    ];
+  }
+
+  private sourcesOn({ type, alias }: RowRef): { rights: number; condition: Sql }[] {
+    const byTypeGrant = [...groupBy(type.family, (member) => grantedByType(member, this.principalIds))]
+      .filter(([rights]) => rights !== 0)
+      .map(([rights, members]) => ({ rights, condition: typeIn(name(alias, 'type_id'), members) }));
+    const asPrincipal =
+      type.table === PRINCIPAL_TABLE
+        ? [{ rights: RIGHTS.read, condition: this.isMine(name(alias, 'id')) }]
+        : [];
+    return [
+      { rights: ALL_RIGHTS, condition: this.isMine(name(alias, 'owner_id')) },
+      ...byTypeGrant,
+      ...asPrincipal,
+    ];
+  }
+
+  private entry(id: Sql, alias: string, need: Need | undefined): Sql {
+    const allows = need === undefined ? TRUE : sql`(${name(alias, 'rights')} & ${asSql(need)}) <> 0`;
+    const condition = and([
+      sql`${name(alias, 'object_id')} = ${id}`,
+      this.isMine(name(alias, 'principal_id')),
+      allows,
+    ]);
+    return sql`EXISTS (SELECT 1 FROM sg_access_entry ${name(alias)} WHERE ${condition})`;
+  }
+
+  private isMine(principalId: Sql): Sql {
+    return this.dialect.inList(principalId, this.principalIds);
+  }
+}
+
+function asSql(need: Need): Sql {
+  return typeof need === 'number' ? integerLiteral(need) : need;
+}
+
+function meets(rights: number, need: Need): Sql {
+  if (typeof need === 'number') return rights & need ? TRUE : FALSE;
+  return rights === ALL_RIGHTS ? TRUE : sql`(${integerLiteral(rights)} & ${need}) <> 0`;
+}
