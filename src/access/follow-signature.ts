@@ -1,7 +1,9 @@
+import type { ViewDefinition } from '../model/definition';
 import { successorOf } from '../model/follow-renames';
-import type { Model, TypeModel } from '../model/model';
+import type { Attribute, Model, TypeModel } from '../model/model';
 import { upperFirst } from '../model/names';
-import { BUILT_IN_VIEW_NAMES } from '../model/views';
+import { InvalidModel } from '../model/problem';
+import { BUILT_IN_VIEW_NAMES, renderedAttributes } from '../model/views';
 import { parseSignature, viewSegment } from './signature';
 
 /**
@@ -10,13 +12,20 @@ import { parseSignature, viewSegment } from './signature';
  */
 export function followSignature(signature: string, before: Model, after: Model): string | undefined {
   const { segments, type, attribute, view } = parseSignature(before, signature);
-  if (!type) return signature;
-  const newType = after.typesById.get(type.id);
+  const newType = type ? after.typesById.get(type.id) : after.node;
   if (!newType) return undefined;
   const newAttribute = successorOf(attribute, newType);
-  const viewHolder = attribute?.category === 'remote' ? attribute.related : type;
-  const newView = view === undefined ? undefined : followView(view, viewHolder, before, after);
-  if ((attribute && !newAttribute) || (view && !newView)) return undefined;
+  if (attribute && !newAttribute) return undefined;
+  const newView =
+    view &&
+    followView(
+      signature,
+      view,
+      [before, holderOf(type ?? before.node, attribute)],
+      [after, holderOf(newType, newAttribute)],
+    );
+  if (view && !newView) return undefined;
+  if (!type && !view) return signature;
 
   const canonical = {
     type: newType.name,
@@ -25,17 +34,52 @@ export function followSignature(signature: string, before: Model, after: Model):
   };
   // A looser spelling stays as it was written for as long as it means the same.
   const reread = parseSignature(after, signature);
-  if (reread.type === newType && reread.attribute === newAttribute && reread.view === newView)
+  if ((reread.type ?? after.node) === newType && reread.attribute === newAttribute && reread.view === newView)
     return signature;
   return segments.map(({ text, role }) => (role === 'other' ? text : canonical[role])).join('/');
 }
 
-function followView(view: string, type: TypeModel, before: Model, after: Model): string | undefined {
+function holderOf(type: TypeModel, attribute: Attribute | undefined): TypeModel {
+  return attribute?.category === 'remote' ? attribute.related : type;
+}
+
+type Holder = readonly [Model, TypeModel];
+
+function followView(
+  signature: string,
+  view: string,
+  [before, type]: Holder,
+  [after, newType]: Holder,
+): string | undefined {
   if (BUILT_IN_VIEW_NAMES.includes(view)) return view;
-  const holders = type.views.has(view) ? type.lineage.toReversed() : type.family;
-  const definitions = holders.flatMap((holder) =>
-    before.definition.views.filter(({ typeId, name }) => typeId === holder.id && name === view),
+  const own = definitionsOf(before, type.views.has(view) ? type.lineage.toReversed() : type.family, view);
+  if (own.length === 0) return view;
+  const names = own.flatMap(({ id }) => after.definition.views.find((other) => other.id === id)?.name ?? []);
+  if (names.every((name) => name === view)) return names[0];
+  const followed = type.views.has(view) || !names.includes(view) ? (names[0] as string) : view;
+
+  // Subtypes and nested objects are rendered under the same name, and may have another view of the new one.
+  const earlierNames = new Map(before.definition.views.map(({ id, name }) => [id, name]));
+  const stranger = definitionsOf(after, typesRendered(newType, followed), followed).find(
+    ({ id }) => (earlierNames.get(id) ?? view) !== view,
   );
-  if (definitions.length === 0) return view;
-  return definitions.flatMap(({ id }) => after.definition.views.filter((other) => other.id === id))[0]?.name;
+  if (!stranger && !BUILT_IN_VIEW_NAMES.includes(followed)) return followed;
+  const place = { type: after.typesById.get(stranger?.typeId ?? '')?.name ?? newType.name };
+  const reason = `the grant ${signature} would follow the renamed view and open the view ${followed} too; change or delete that grant first`;
+  throw new InvalidModel('grant_would_widen', place, reason);
+}
+
+function definitionsOf({ definition }: Model, types: readonly TypeModel[], view: string): ViewDefinition[] {
+  const named = definition.views.filter(({ name }) => name === view);
+  return types.flatMap(({ id }) => named.filter(({ typeId }) => typeId === id));
+}
+
+function typesRendered(root: TypeModel, view: string): TypeModel[] {
+  const reached = new Set(root.family);
+  for (const type of reached) {
+    for (const attribute of renderedAttributes(type, view, false)) {
+      if (attribute.category === 'remote') for (const member of attribute.related.family) reached.add(member);
+    }
+  }
+  return [...reached].flatMap(({ lineage }) => lineage);
 }

@@ -89,7 +89,8 @@ export class Session {
 
   async read(operation: ReadOperation): Promise<ReadResult> {
     await this.admit(operation);
-    if (operation.type.storage === 'catalogue') return readCatalogue(this.scope, operation);
+    if ((operation.within ?? operation).type.storage === 'catalogue')
+      return readCatalogue(this.scope, operation, this.budget);
     return this.engine.noticingChanges(this.model, () => readObjects(this.scope, operation, this.budget));
   }
 

@@ -13,7 +13,7 @@ import {
   startSession,
   type StoredSession,
 } from '../identity/sessions';
-import { type Outcome, SignInThrottle } from '../identity/throttle';
+import { SignInThrottle } from '../identity/throttle';
 import { ANONYMOUS, type Caller } from '../operation/caller';
 import { type RequestError, unauthenticated } from '../operation/errors';
 import { sql } from '../store/sql';
@@ -121,30 +121,24 @@ export class SignIn {
       : undefined;
   }
 
-  private async verifyPassword(
+  private verifyPassword(
     attempt: Attempt,
     { login, password, address }: PasswordCredentials,
     adminsOnly = false,
   ): Promise<Account | undefined> {
-    const { account } = await this.throttle.attempt(
-      login,
-      address,
-      async (): Promise<{ outcome: Outcome; account?: Account }> => {
-        const known = await attempt.snapshot.directory.accountsFor(login);
-        const candidates = known.filter(({ blocked, caller }) => !blocked && (caller.isAdmin || !adminsOnly));
-        const remembered = candidates.find(
-          ({ passwordHash }) => passwordHash && this.verifier.remembers(passwordHash, password),
-        );
-        if (remembered) return { outcome: 'remembered', account: remembered };
-        for (const candidate of candidates) {
-          if (await this.verifier.verify(candidate.passwordHash, password))
-            return { outcome: 'verified', account: candidate };
-        }
-        if (candidates.length === 0) await this.verifier.verify(null, password);
-        return { outcome: 'failed' };
-      },
-    );
-    return account;
+    return this.throttle.attempt(login, address, async () => {
+      const known = await attempt.snapshot.directory.accountsFor(login);
+      const candidates = known.filter(({ blocked, caller }) => !blocked && (caller.isAdmin || !adminsOnly));
+      const remembered = candidates.find(
+        ({ passwordHash }) => passwordHash && this.verifier.remembers(passwordHash, password),
+      );
+      if (remembered) return remembered;
+      for (const candidate of candidates) {
+        if (await this.verifier.verify(candidate.passwordHash, password)) return candidate;
+      }
+      if (candidates.length === 0) await this.verifier.verify(null, password);
+      return undefined;
+    });
   }
 
   private async keepAlive(session: StoredSession): Promise<void> {

@@ -1,10 +1,11 @@
+import { fitsDouble } from '../model/kinds/numeric';
 import { badRequest } from '../operation/errors';
 import { assertWithin, type Limits } from '../operation/limits';
 
 const UTF8 = new TextDecoder('utf-8', { fatal: true });
 const WORD = /[\w$.+-]+/y;
 const BEFORE_COLON = /\s*:/y;
-const LONG_NUMBER = /^-?[1-9]\d{15,}(\.0+)?$/;
+const NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i;
 
 export function parseBody(body: unknown, limits: Limits): unknown {
   if (!Buffer.isBuffer(body)) return {};
@@ -18,7 +19,7 @@ export function parseBody(body: unknown, limits: Limits): unknown {
 }
 
 /**
- * Reads JSON as Structr's clients write it, with bare keys and single quotes. A whole number that a double
+ * Reads JSON as Structr's clients write it, with bare keys and single quotes. A large number that a double
  * would change arrives as a string, which every numeric attribute accepts.
  */
 export function parseJson(text: string, limits: Limits, subject: string): unknown {
@@ -75,5 +76,5 @@ function doubleQuoted(content: string): string {
 }
 
 function isInexact(word: string): boolean {
-  return word.length > 15 && LONG_NUMBER.test(word) && String(Number(word)) !== word.replace(/\.0+$/, '');
+  return Math.abs(Number(word)) > 2 ** 52 && NUMBER.test(word) && !fitsDouble(word);
 }

@@ -15,18 +15,15 @@ interface Attempts {
   lastFailure: number;
 }
 
-/** `remembered` is a success that proves nothing new, so it does not clear the failures of others. */
-export type Outcome = 'verified' | 'remembered' | 'failed';
-
-/** Slows down guessing per name and client address, so that nobody can lock a user out from elsewhere. */
+/**
+ * Slows down guessing per name and client address, so that nobody can lock a user out from elsewhere. Only time
+ * clears failures: a success may be that of another account which answers to the same name.
+ */
 export class SignInThrottle {
   private readonly attempts = new LRUCache<string, Attempts>({ max: 50_000 });
 
-  attempt<T extends { outcome: Outcome }>(
-    login: string,
-    address: string,
-    check: () => Promise<T>,
-  ): Promise<T> {
+  /** `check` fails by returning nothing. */
+  attempt<T>(login: string, address: string, check: () => Promise<T | undefined>): Promise<T | undefined> {
     // Every spelling that can reach one account shares one count.
     const key = createHash('sha256').update(`${address}\n${login.trim().toLowerCase()}`).digest('base64');
     const attempts = entryOf(this.attempts, key, () => ({ turn: new Mutex(), failures: 0, lastFailure: 0 }));
@@ -38,8 +35,7 @@ export class SignInThrottle {
       if (wait > 0) throw new TooManyAttempts(Math.ceil(wait / 1000));
 
       const result = await check();
-      if (result.outcome === 'verified') attempts.failures = 0;
-      if (result.outcome === 'failed')
+      if (result === undefined)
         Object.assign(attempts, { failures: attempts.failures + 1, lastFailure: Date.now() });
       return result;
     });

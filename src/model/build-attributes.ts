@@ -5,6 +5,9 @@ import { type Attribute, isStored, type LocalAttribute, type RemoteAttribute } f
 import { assertName, pascalCase } from './names';
 import { InvalidModel, InvalidValue, quote } from './problem';
 
+// Each takes two of the 32 columns that a PostgreSQL index may have.
+const MAX_COMPOUND_ATTRIBUTES = 16;
+
 type Place = { type: string; property: string };
 
 /** Gives a type its inherited attributes, its own, and its unique keys. Its base must be complete. */
@@ -36,6 +39,14 @@ export function addAttributes(
 
   const stored = declared.filter(isStored);
   const compound = stored.filter(({ definition }) => definition.compound);
+  const excess = compound[MAX_COMPOUND_ATTRIBUTES];
+  if (excess) {
+    throw new InvalidModel(
+      'invalid_flag',
+      { type: type.name, property: excess.name },
+      `a compound key has at most ${MAX_COMPOUND_ATTRIBUTES} attributes`,
+    );
+  }
   type.uniqueKeys.push(
     ...(base?.uniqueKeys ?? []),
     ...stored

@@ -2,6 +2,9 @@ import type { Attribute, TypeModel } from './model';
 
 export const BUILT_IN_VIEW_NAMES = ['public', 'ui', 'custom', 'all'];
 
+/** How many levels below the top REST renders in full. On the last one, arrays are `[]` and objects `{}`. */
+export const DEFAULT_DEPTH = 3;
+
 const TOP_LEVEL_ONLY = ['ui', 'custom', 'all'];
 const SUMMARY = ['id', 'type', 'name'];
 

@@ -7,6 +7,7 @@ export const LIMITS = {
   maxGraphqlTokens: { default: 20_000, counts: 'tokens in a GraphQL document' },
   maxFilterConditions: { default: 500, counts: 'conditions in one filter' },
   maxFilterDepth: { default: 10, counts: 'relationships that a filter or sort key passes through' },
+  maxResponseText: { default: 128 * 1024 * 1024, counts: 'characters of stored text in one response' },
   maxListSize: { default: 10_000, counts: 'objects in a list whose size was not asked for' },
   maxResponseObjects: { default: 250_000, counts: 'objects in one response' },
 } as const;

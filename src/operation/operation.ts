@@ -81,6 +81,8 @@ export interface SaveEntry {
 export interface SaveOperation extends ObjectsOperation {
   readonly kind: 'save';
   readonly entries: readonly SaveEntry[];
+  /** The level of nesting at which the input may be a response that was cut off, with `[]` and `{}` for the rest. */
+  readonly placeholderDepth?: number;
   readonly selection?: Selection;
 }
 

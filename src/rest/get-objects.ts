@@ -1,4 +1,5 @@
 import { splitNames } from '../model/names';
+import { DEFAULT_DEPTH } from '../model/views';
 import { notFound } from '../operation/errors';
 import type { ReadOperation } from '../operation/operation';
 import { envelope, type RestResponse } from './envelope';
@@ -6,8 +7,6 @@ import { Renderer } from './render';
 import type { RestRequest } from './rest-request';
 import type { Target } from './target';
 import { chosenSelection, viewSelection } from './view-selection';
-
-export const DEFAULT_DEPTH = 3;
 
 export async function getObjects(request: RestRequest, target: Target): Promise<RestResponse> {
   const { session } = request;

@@ -1,3 +1,4 @@
+import { lengthOf } from '../engine/read/budget';
 import type { Session } from '../engine/session';
 import { dateText } from '../model/date-text';
 import { elementsOf, type Scalar, type ValueKind } from '../model/kinds';
@@ -16,6 +17,7 @@ export interface RenderOptions {
 export class Renderer {
   private readonly ancestors = new Set<string>();
   private rendered = 0;
+  private textLength = 0;
 
   constructor(
     private readonly session: Session,
@@ -74,6 +76,7 @@ export class Renderer {
     const { kind } = field.attribute;
     const value = valueOf(object, field.attribute);
     if (value === undefined) return undefined;
+    assertWithin(this.session.limits, 'maxResponseText', (this.textLength += lengthOf(value)));
     if (!kind.isArray) return value === null ? 'null' : this.scalar(value as Scalar, kind);
     const elements = this.ancestors.size > this.options.depth ? [] : elementsOf(value);
     return `[${elements.map((element) => this.scalar(element, kind)).join(',')}]`;

@@ -1,7 +1,7 @@
 import type { Session } from '../engine/session';
 import { isId } from '../model/ids';
 import { type Attribute, isPassword, type Model, type TypeModel } from '../model/model';
-import { pascalCase, singular } from '../model/names';
+import { pascalCase, singular, upperFirst } from '../model/names';
 import { quote } from '../model/problem';
 import { badRequest, RequestError } from '../operation/errors';
 import type { Endpoint, ObjectsEndpoint, Verb } from '../operation/operation';
@@ -92,8 +92,15 @@ export function parseRoute(session: Session, verb: Verb, segments: readonly stri
 
   const type = findType(model, first) ?? refuseUnknown(session, verb, segments);
   const [id, ...tail] = rest;
-  if (!isId(id)) return { kind: 'objects', type, view: trailingView(model, rest) };
-  return parseObjectRoute(model, type, id, tail);
+  try {
+    return isId(id)
+      ? parseObjectRoute(model, type, id, tail)
+      : { kind: 'objects', type, view: trailingView(model, rest) };
+  } catch (error) {
+    // Which attributes and views exist is no business of a caller without a grant for the type.
+    if (session.gate.passes({ kind: 'objects', type, single: true }, verb)) throw error;
+    return refuseUnknown(session, verb, [type.name, ...rest.map(upperFirst).slice(isId(id) ? 1 : 0)]);
+  }
 }
 
 function parseObjectRoute(

@@ -1,9 +1,9 @@
 import type { Proof } from '../engine/sign-in';
 import { cookieOf, passwordCredentials } from '../http/credentials';
 import type { IssuedSession, SessionKind } from '../identity/sessions';
+import { DEFAULT_DEPTH } from '../model/views';
 import { unauthenticated } from '../operation/errors';
 import { envelope, envelopeOf, type RestResponse } from './envelope';
-import { DEFAULT_DEPTH } from './get-objects';
 import { Renderer } from './render';
 import type { RestRequest } from './rest-request';
 import { viewSelection } from './view-selection';

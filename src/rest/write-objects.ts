@@ -1,6 +1,7 @@
 import { isRecord } from '../model/collections';
 import { isId } from '../model/ids';
 import type { Attribute } from '../model/model';
+import { DEFAULT_DEPTH } from '../model/views';
 import { badRequest, unprocessable } from '../operation/errors';
 import type { Input, SaveEntry } from '../operation/operation';
 import type { ObjectIdentity } from '../operation/result';
@@ -79,7 +80,15 @@ function save(
   const { endpoint, verb, type, within, parameters } = target;
   parameters.assertNoQuery();
   if (type.storage === 'catalogue') return saveSchemaParts(session, target, entries);
-  return session.save({ kind: 'save', endpoint, verb, type, within, entries });
+  return session.save({
+    kind: 'save',
+    endpoint,
+    verb,
+    type,
+    within,
+    entries,
+    placeholderDepth: DEFAULT_DEPTH,
+  });
 }
 
 /** Structr takes the ids as the values of an object. A list works too. */

@@ -32,6 +32,8 @@ export interface Index {
   /** Made from the definition, so a changed index is a new one. */
   readonly name: string;
   readonly creation: Sql;
+  /** Whether the index is on the table and, if one is given, covers the column. */
+  covers(table: string, column?: string): boolean;
   /** The rule that a unique index enforces. Existing data is checked against it first. */
   readonly enforces?: UniqueKey | { readonly relationship: Relationship; readonly column: string };
 }
@@ -126,5 +128,7 @@ function index(
   const target = sql`ON ${name(table)} (${columns})${where === TRUE ? NOTHING : sql` WHERE ${where}`}`;
   const kind = enforces ? sql`UNIQUE INDEX` : sql`INDEX`;
   const indexName = INDEX_PREFIX + derivedId(kind.text, target.text);
-  return { name: indexName, creation: sql`CREATE ${kind} ${name(indexName)} ${target}`, enforces };
+  const covers: Index['covers'] = (other, column) =>
+    other === table && (column === undefined || columns.text.split(/\W+/).includes(column));
+  return { name: indexName, covers, creation: sql`CREATE ${kind} ${name(indexName)} ${target}`, enforces };
 }

@@ -40,13 +40,17 @@ export async function dropStorage(connection: Connection, before: Model, after: 
   }
 }
 
-/** Drops the indexes that the model does not want, and returns those that it wants and lacks. */
-export async function dropUnwantedIndexes(connection: Connection, model: Model): Promise<Index[]> {
+/** Drops the indexes that the model does not want or that are `inTheWay`, and returns those that it then lacks. */
+export async function dropUnwantedIndexes(
+  connection: Connection,
+  model: Model,
+  inTheWay: (index: Index) => boolean = () => false,
+): Promise<Index[]> {
   const missing = new Map(indexesOf(model).map((index) => [index.name, index]));
   for (const row of await connection.all<{ name: string }>(connection.dialect.indexNames)) {
-    if (row.name.startsWith(INDEX_PREFIX) && !missing.delete(row.name)) {
-      await connection.run(sql`DROP INDEX ${name(row.name)}`);
-    }
+    const wanted = missing.get(row.name);
+    if (wanted && !inTheWay(wanted)) missing.delete(row.name);
+    else if (row.name.startsWith(INDEX_PREFIX)) await connection.run(sql`DROP INDEX ${name(row.name)}`);
   }
   return [...missing.values()];
 }

@@ -1,23 +1,44 @@
 import { entryOf } from '../../model/collections';
+import { elementsOf, type Value } from '../../model/kinds';
+import { LimitExceeded } from '../../operation/errors';
 import { assertWithin, type Limits } from '../../operation/limits';
 import type { ResultObject } from '../../operation/result';
-import type { Selection } from '../../operation/selection';
+import type { Query, Selection } from '../../operation/selection';
+import { assertQueryWithinLimits } from './query-limits';
 
 // An object with more fields counts as several, so that a flood of aliases is bounded too.
 const FIELDS_PER_OBJECT = 50;
+const FULL_FILTERS_PER_REQUEST = 10;
+
+interface Size {
+  objects: number;
+  text: number;
+}
 
 /** What one request has read so far, against its limits. */
 export class ReadBudget {
   /** The limit at which a list was cut, if one was. */
   cutAt: number | undefined;
   private loaded = 0;
-  private expanded = 0;
+  private conditions = 0;
+  private readonly expanded: Size = { objects: 0, text: 0 };
 
   constructor(readonly limits: Limits) {}
 
   /** One more row than may still be loaded, so that a statement shows when it goes over. */
   get rowAllowance(): number {
     return this.limits.maxResponseObjects - this.loaded + 1;
+  }
+
+  spendQuery(query: Query): void {
+    this.conditions += assertQueryWithinLimits(query, this.limits);
+    const most = FULL_FILTERS_PER_REQUEST * this.limits.maxFilterConditions;
+    if (this.conditions <= most) return;
+    throw new LimitExceeded(
+      'maxFilterConditions',
+      most,
+      `All lists and filters of a request may have at most ${most} conditions together`,
+    );
   }
 
   spendRows(count: number): void {
@@ -27,19 +48,31 @@ export class ReadBudget {
 
   /** Counts an object once for each place where it will appear, without building that response. */
   spendExpanded(objects: readonly ResultObject[], selection: Selection): void {
-    const sizes = new Map<ResultObject, number>();
-    function sizeOf(list: readonly ResultObject[], { fields }: Selection): number {
-      let total = 0;
+    const sizes = new Map<ResultObject, Size>();
+    const add = (total: Size, list: readonly ResultObject[], { fields }: Selection): void => {
       for (const object of list) {
-        total += entryOf(sizes, object, () => {
-          let size = Math.ceil((fields.get(object.type)?.length || 1) / FIELDS_PER_OBJECT);
-          for (const [field, related] of object.related) size += sizeOf(related, field.selection);
-          return size;
+        const size = entryOf(sizes, object, () => {
+          const own = {
+            objects: Math.ceil((fields.get(object.type)?.length || 1) / FIELDS_PER_OBJECT),
+            text: 0,
+          };
+          for (const field of fields.get(object.type) ?? []) {
+            if (field.kind === 'value') own.text += lengthOf(object.values.get(field.attribute));
+            if (field.kind === 'related') add(own, object.related.get(field) ?? [], field.selection);
+          }
+          return own;
         });
+        assertWithin(this.limits, 'maxResponseObjects', (total.objects += size.objects));
+        assertWithin(this.limits, 'maxResponseText', (total.text += size.text));
       }
-      return total;
-    }
-    this.expanded += sizeOf(objects, selection);
-    assertWithin(this.limits, 'maxResponseObjects', this.expanded);
+    };
+    add(this.expanded, objects, selection);
   }
+}
+
+export function lengthOf(value: Value | undefined): number {
+  if (typeof value === 'string') return value.length;
+  return Array.isArray(value)
+    ? elementsOf(value).reduce<number>((sum, element) => sum + String(element).length + 1, 0)
+    : 0;
 }

@@ -6,13 +6,15 @@ import type { Query } from '../../operation/selection';
 // SQLite refuses long patterns, and a cursor's condition grows with the sort keys.
 const MAX_SEARCH_TEXT = 1000;
 const MAX_SORT_KEYS = 16;
+const SEARCH_TEXT_PER_CONDITION = 50;
 
-/** Refuses a query whose SQL would be too large for a database to plan. */
+/** Refuses a query whose SQL would be too large for a database to plan. Returns its number of conditions. */
 export function assertQueryWithinLimits(
   { filter, order }: Pick<Query, 'filter' | 'order'>,
   limits: Limits,
-): void {
-  assertWithin(limits, 'maxFilterConditions', countConditions(filter, 0, limits));
+): number {
+  const conditions = countConditions(filter, 0, limits);
+  assertWithin(limits, 'maxFilterConditions', conditions);
   if (order.length > MAX_SORT_KEYS) {
     throw new LimitExceeded(
       'maxSortKeys',
@@ -21,6 +23,7 @@ export function assertQueryWithinLimits(
     );
   }
   for (const { path } of order) assertWithin(limits, 'maxFilterDepth', path.length);
+  return conditions;
 }
 
 function countConditions(filter: Filter, relationsCrossed: number, limits: Limits): number {
@@ -30,6 +33,7 @@ function countConditions(filter: Filter, relationsCrossed: number, limits: Limit
     const message = `The text to search in ${filter.attribute.name} may have at most ${MAX_SEARCH_TEXT} characters`;
     throw new LimitExceeded('maxSearchText', MAX_SEARCH_TEXT, message);
   }
+  if (filter.kind === 'text') return Math.ceil((filter.text.length || 1) / SEARCH_TEXT_PER_CONDITION);
   const parts = partsOf(filter);
   const own = 'attribute' in filter || parts.length === 0 ? 1 : 0;
   return parts.reduce((sum, part) => sum + countConditions(part, depth, limits), own);

@@ -1,16 +1,21 @@
 import { elementsOf, type Scalar, type Value } from '../../model/kinds';
 import { localAttribute, type RemoteAttribute, type TypeModel } from '../../model/model';
 import { notFound } from '../../operation/errors';
-import { type Filter, idIn, type ValueFilter } from '../../operation/filter';
+import { allOf, type Filter, idIn, type ValueFilter } from '../../operation/filter';
 import { bareObject, type ReadResult, type ResultObject } from '../../operation/result';
 import type { Order, Query, Selection } from '../../operation/selection';
+import type { ReadBudget } from './budget';
 import { type CatalogueRecord, catalogueRecordsOf } from './catalogue-records';
 import { findObjects } from './find';
-import type { ReadRequest } from './read-objects';
+import { readObjects, type ReadRequest } from './read-objects';
 import type { ReadScope } from './scope';
 
 /** Reads the schema types. They are answered from the request's model, and only admins get this far. */
-export async function readCatalogue(scope: ReadScope, request: ReadRequest): Promise<ReadResult> {
+export async function readCatalogue(
+  scope: ReadScope,
+  request: ReadRequest,
+  budget: ReadBudget,
+): Promise<ReadResult> {
   const { type, id, within, query, selection } = request;
   const catalogue = new Catalogue(scope, [
     ...catalogueRecordsOf(scope.model),
@@ -20,6 +25,16 @@ export async function readCatalogue(scope: ReadScope, request: ReadRequest): Pro
   if (within && !holder) throw notFound(within.type.name, within.id);
   const candidates = within && holder ? catalogue.related(holder, within.attribute) : catalogue.ofType(type);
 
+  if (type.storage === 'objects') {
+    const filter = allOf([
+      idIn(
+        type,
+        candidates.map((record) => record.id),
+      ),
+      query.filter,
+    ]);
+    return readObjects(scope, { ...request, within: undefined, query: { ...query, filter } }, budget);
+  }
   const matches = catalogue.matching(
     candidates.filter((record) => id === undefined || record.id === id),
     query,

@@ -11,7 +11,6 @@ import { heldWithin, tableTypeOf } from './find';
 import { following, orderBy, reversed, sortKeysOf } from './order-sql';
 import { type Held, Planner } from './planner';
 import { Projection, wantedBy } from './projection';
-import { assertQueryWithinLimits } from './query-limits';
 import { readRelated } from './read-related';
 import type { ReadScope } from './scope';
 
@@ -32,7 +31,7 @@ export async function readObjects(
   budget: ReadBudget,
 ): Promise<ReadResult> {
   const { id, within, query, selection } = request;
-  assertQueryWithinLimits(query, budget.limits);
+  budget.spendQuery(query);
   const held = await heldWithin(scope, within);
   const type = id === undefined ? request.type : await tableTypeOf(scope, request.type, id);
   if (!type) return NOTHING_FOUND;

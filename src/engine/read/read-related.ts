@@ -7,7 +7,6 @@ import { filterSql } from './filter-sql';
 import { orderBy, sortKeysOf } from './order-sql';
 import { Planner } from './planner';
 import { Projection, wantedBy } from './projection';
-import { assertQueryWithinLimits } from './query-limits';
 import type { ReadScope } from './scope';
 
 type ObjectsById = Map<string, ResultObject>;
@@ -54,7 +53,7 @@ async function readField(
   budget: ReadBudget,
 ): Promise<void> {
   const { attribute, query, selection } = field;
-  assertQueryWithinLimits(query, budget.limits);
+  budget.spendQuery(query);
   if (query.limit === 0) return holders.forEach((holder) => holder.related.set(field, []));
   const planner = new Planner(scope);
   // `owner` and `grantees` are declared for all tables at once; the holders say which one is meant.

@@ -10,7 +10,7 @@ import { name, sql } from '../../store/sql';
 import { addStorage, dropStorage, dropUnwantedIndexes } from '../../store/table-changes';
 import { assertIndexCanHold, assertObjectsKeepTheirPlace, assertValuesFit } from './check-data';
 import { findLosses, removedTypesOf } from './data-loss';
-import { moveData } from './move-data';
+import { moveData, rewrittenPlacesOf } from './move-data';
 
 /** Takes the stored data, the catalogue and the grants from one model to the next, in the open transaction. */
 export async function applyModel(
@@ -21,7 +21,11 @@ export async function applyModel(
 ): Promise<void> {
   await assertObjectsKeepTheirPlace(connection, before, after);
   const losses = await findLosses(connection, before, after);
-  const newIndexes = await dropUnwantedIndexes(connection, after);
+  // Indexes over rewritten values are built again, after the checks that can name what breaks them.
+  const rewritten = rewrittenPlacesOf(before, after);
+  const newIndexes = await dropUnwantedIndexes(connection, after, (index) =>
+    rewritten.some(({ table, column }) => index.covers(table, column)),
+  );
   await addStorage(connection, before, after);
   losses.push(...(await moveData(connection, before, after)));
   if (losses.length > 0 && !allowDataLoss) {
@@ -31,7 +35,7 @@ export async function applyModel(
       losses.map(({ problem }) => problem),
     );
   }
-  await assertValuesFit(connection, before, after);
+  await assertValuesFit(connection, before, after, newIndexes);
   await dropStorage(connection, before, after);
   for (const index of newIndexes) {
     await assertIndexCanHold(connection, index);

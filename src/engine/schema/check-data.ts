@@ -46,7 +46,12 @@ function changeThatNeedsNoObjects(earlier: TypeModel, later: TypeModel): string 
   return builtInBase(earlier) === builtInBase(later) ? undefined : 'start or stop being a user or group';
 }
 
-export async function assertValuesFit(reader: Reader, before: Model, after: Model): Promise<void> {
+export async function assertValuesFit(
+  reader: Reader,
+  before: Model,
+  after: Model,
+  newIndexes: readonly Index[],
+): Promise<void> {
   for (const { attribute, earlier, types } of continuationsOf(before, after)) {
     const rules = rulesOf(attribute);
     if (rules === '' || (earlier && rulesOf(earlier) === rules)) continue;
@@ -55,12 +60,12 @@ export async function assertValuesFit(reader: Reader, before: Model, after: Mode
       isPassword(attribute) && value !== null ? undefined : faultOf(attribute, value),
     );
   }
-  for (const type of objectTypesOf(after)) {
-    const predecessor = before.typesById.get(type.id);
-    if (!predecessor) continue;
-    const known = indexEntriesOf(predecessor).map((group) => group.filter(isStored).map(columnOf).join());
+  for (const type of objectTypesOf(after).filter(({ id }) => before.typesById.has(id))) {
     for (const group of indexEntriesOf(type).map((attributes) => attributes.filter(isStored))) {
-      if (!known.includes(group.map(columnOf).join())) await assertAll(reader, [type], group, sizeFaultOf);
+      const isNew = newIndexes.some((index) =>
+        group.every((attribute) => index.covers(type.table, columnOf(attribute))),
+      );
+      if (isNew) await assertAll(reader, [type], group, sizeFaultOf);
     }
   }
 }

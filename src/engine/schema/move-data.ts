@@ -57,10 +57,7 @@ export function continuationsOf(before: Model, after: Model): Continuation[] {
  * Returns the values that did not fit their new kind, which are left empty.
  */
 export async function moveData(connection: Connection, before: Model, after: Model): Promise<Loss[]> {
-  const moved = objectTypesOf(before).flatMap((earlier) => {
-    const later = after.typesById.get(earlier.id);
-    return later && later.table !== earlier.table ? [{ earlier, later }] : [];
-  });
+  const moved = movedTypesOf(before, after);
   for (const { earlier, later } of moved) await copyObjects(connection, earlier, later);
   await moveLinks(connection, before, after);
 
@@ -88,6 +85,41 @@ export async function moveData(connection: Connection, before: Model, after: Mod
     await connection.run(sql`DELETE FROM ${name(type.table)} WHERE ${ofTypes([type])}`);
   }
   return losses;
+}
+
+function movedTypesOf(before: Model, after: Model): { earlier: TypeModel; later: TypeModel }[] {
+  return objectTypesOf(before).flatMap((earlier) => {
+    const later = after.typesById.get(earlier.id);
+    return later && later.table !== earlier.table ? [{ earlier, later }] : [];
+  });
+}
+
+function isConverted({ attribute: { kind }, earlier }: Omit<Continuation, 'types'>): boolean {
+  return (
+    earlier !== undefined &&
+    (earlier.kind.name !== kind.name || (kind.element === 'Enum' && earlier.kind.format !== kind.format))
+  );
+}
+
+function getsDefault(step: Omit<Continuation, 'types'>): boolean {
+  const { attribute, earlier } = step;
+  return (
+    attribute.defaultValue !== null &&
+    (!earlier || isConverted(step) || !sameValue(earlier.defaultValue, attribute.defaultValue))
+  );
+}
+
+/** Where `moveData` writes: single columns, or whole rows of a table. */
+export function rewrittenPlacesOf(before: Model, after: Model): { table: string; column?: string }[] {
+  const changed = continuationsOf(before, after).filter((step) => isConverted(step) || getsDefault(step));
+  return [
+    ...movedTypesOf(before, after).map(({ later }) => ({ table: later.table })),
+    ...changed.map(({ attribute }) => ({ table: attribute.declaredBy.table, column: columnOf(attribute) })),
+    ...droppedValuesOf(before, after).map(({ attribute }) => ({
+      table: attribute.declaredBy.table,
+      column: columnOf(attribute),
+    })),
+  ];
 }
 
 function copyObjects(connection: Connection, earlier: TypeModel, later: TypeModel): Promise<void> {
@@ -125,11 +157,7 @@ async function convertValues(
   { attribute, earlier, types }: Continuation,
 ): Promise<Loss[]> {
   const { kind } = attribute;
-  if (
-    !earlier ||
-    (earlier.kind.name === kind.name && (kind.element !== 'Enum' || earlier.kind.format === kind.format))
-  )
-    return [];
+  if (!earlier || !isConverted({ attribute, earlier })) return [];
   const [from, to] = [before.typesById.get(types[0]?.id ?? '')?.table ?? '', attribute.declaredBy.table];
   const misfits = new Misfits();
   const convert = (id: string, value: Value): Value => {
@@ -168,12 +196,8 @@ async function fillInDefault(
   connection: Connection,
   { attribute, earlier, types }: Continuation,
 ): Promise<void> {
-  const { defaultValue, kind } = attribute;
-  const isSettled =
-    earlier?.kind.name === kind.name &&
-    earlier.kind.format === kind.format &&
-    sameValue(earlier.defaultValue, defaultValue);
-  if (defaultValue === null || isSettled) return;
+  const { defaultValue } = attribute;
+  if (!getsDefault({ attribute, earlier })) return;
   const column = name(columnOf(attribute));
   await connection.run(sql`UPDATE ${name(attribute.declaredBy.table)} SET ${column} = ${encode(defaultValue)}
     WHERE ${ofTypes(types)} AND ${column} IS NULL`);

@@ -22,13 +22,18 @@ const SET_BY_CREATION = [
 const LIST_EDITS = ['set', 'remove', 'add'] as const;
 
 /** Applies one object's input to its draft, and returns the other objects that it mentions. */
-export function assign(batch: Batch, { draft, input, identifying }: Visit): Reference[] {
+export function assign(
+  batch: Batch,
+  { draft, input, identifying }: Visit,
+  mayBeCutOff: boolean,
+): Reference[] {
   const { structrCompatibility } = batch.transaction.model.definition.settings;
   const references: Reference[] = [];
   for (const [key, given] of Object.entries(input)) {
     const attribute = draft.type.attributes.get(key);
     if (given === undefined || (draft.isNew && SET_BY_CREATION.includes(key))) continue;
     if (!attribute && structrCompatibility) continue;
+    if (mayBeCutOff && !draft.isNew && attribute && isPlaceholder(given)) continue;
     // Even an unchanged value needs the right to change it, or a reader could test guesses at it.
     if (!identifying.includes(key)) requireRightToSend(draft, attribute);
     requireShown(draft, key);
@@ -43,6 +48,11 @@ export function assign(batch: Batch, { draft, input, identifying }: Visit): Refe
     }
   }
   return references;
+}
+
+/** What a response holds where it is cut off. Sent back, it must not erase what it stood for. */
+function isPlaceholder(given: unknown): boolean {
+  return (Array.isArray(given) || isRecord(given)) && Object.keys(given).length === 0;
 }
 
 function requireRightToSend(draft: Draft, attribute: Attribute | undefined): void {

@@ -1,6 +1,8 @@
 import { assertAdminRemains } from '../../identity/admins';
 import { endSessionsOf } from '../../identity/sessions';
-import { isA, type Relationship } from '../../model/model';
+import { isA, type Model, objectTypesOf, type Relationship } from '../../model/model';
+import { isPrivileged } from '../../operation/caller';
+import { forbidden } from '../../operation/errors';
 import type { ObjectIdentity } from '../../operation/result';
 import { type Draft, isModified } from './draft';
 import type { LinkSet } from './link-set';
@@ -47,5 +49,20 @@ export async function afterDelete(
   // Their type grants go with them.
   const ids = new Set(principals.map(({ id }) => id));
   if (model.definition.typeGrants.some(({ principalId }) => ids.has(principalId))) outdates.add('schema');
+  if (outdates.has('schema') && !isPrivileged(transaction.caller)) assertNoTypeOpens(model, ids);
   if (principals.some(({ type }) => isA(type, model.user))) await assertAdminRemains(reader);
+}
+
+/** A subtype that loses its last type grant falls back to its parent's, which only an admin may bring about. */
+function assertNoTypeOpens(model: Model, deletedIds: ReadonlySet<string>): void {
+  const opened = objectTypesOf(model).find(
+    ({ id, parent, typeGrants }) =>
+      typeGrants[0]?.typeId === id &&
+      typeGrants.every(({ principalId }) => deletedIds.has(principalId)) &&
+      parent?.typeGrants.length,
+  );
+  if (opened)
+    throw forbidden('Only an admin may delete the last holder of the type grants of a subtype', {
+      token: 'admin_required',
+    });
 }

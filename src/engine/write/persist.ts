@@ -1,7 +1,8 @@
 import { hashPassword } from '../../identity/passwords';
 import { groupBy } from '../../model/collections';
 import { isPassword, type Relationship, storedAttributesOf } from '../../model/model';
-import { userIdOf } from '../../operation/caller';
+import { isPrivileged, userIdOf } from '../../operation/caller';
+import { LimitExceeded } from '../../operation/errors';
 import { join, name, sql } from '../../store/sql';
 import { columnOf } from '../../store/tables';
 import { encode } from '../../store/values';
@@ -9,6 +10,9 @@ import type { Batch } from './batch';
 import { type Draft, isModified } from './draft';
 import type { LinkSet } from './link-set';
 import type { Transaction } from './transaction';
+
+// Hashing is slow by design, and other writers wait for it.
+const MAX_PASSWORDS = 10;
 
 type Columns = Map<string, unknown>;
 
@@ -20,7 +24,7 @@ export async function persist(
 ): Promise<void> {
   const { transaction } = batch;
   const drafts = batch.drafts.all.filter((draft) => draft.isNew || isModified(draft));
-  await hashPasswords(drafts);
+  await hashPasswords(drafts, isPrivileged(transaction.caller) ? Infinity : MAX_PASSWORDS);
   const audit = { by: userIdOf(transaction.caller), date: Date.now() };
 
   // Unique indexes are checked row by row, so a giver first steps out of them. Its update brings it back.
@@ -47,15 +51,18 @@ export async function persist(
   for (const [relationship, linkSet] of links) await writeLinks(transaction, relationship, linkSet);
 }
 
-async function hashPasswords(drafts: readonly Draft[]): Promise<void> {
-  const pending = drafts.flatMap(({ type, changes }) =>
+async function hashPasswords(drafts: readonly Draft[], most: number): Promise<void> {
+  const passwords = drafts.flatMap(({ type, changes }) =>
     [...changes].flatMap(([key, value]) => {
       const attribute = type.attributes.get(key);
-      if (!attribute || !isPassword(attribute) || typeof value !== 'string') return [];
-      return hashPassword(value).then((hash) => changes.set(key, hash));
+      return attribute && isPassword(attribute) && typeof value === 'string' ? [{ changes, key, value }] : [];
     }),
   );
-  await Promise.all(pending);
+  if (passwords.length > most)
+    throw new LimitExceeded('maxPasswords', most, `One write may set at most ${most} passwords`);
+  await Promise.all(
+    passwords.map(async ({ changes, key, value }) => changes.set(key, await hashPassword(value))),
+  );
 }
 
 function changedColumnsOf({ type, isNew, changes }: Draft): Columns {

@@ -1,6 +1,8 @@
 import { distinct, groupBy } from '../../model/collections';
 import { attributeAt, type End, opposite, type Relationship } from '../../model/model';
+import { RIGHTS } from '../../model/permissions';
 import { InvalidValue } from '../../model/problem';
+import { forbidden } from '../../operation/errors';
 import { EVERYTHING } from '../../operation/filter';
 import { and, FALSE, join, name, sql, type Sql } from '../../store/sql';
 import { linkColumnOf } from '../../store/tables';
@@ -55,7 +57,8 @@ async function planRelationship(
   relationship: Relationship,
   edits: readonly LinkEdit[],
 ): Promise<LinkSet> {
-  const links = new LinkSet(await loadAffectedLinks(batch, relationship, edits));
+  const existing = await loadAffectedLinks(batch, relationship, edits);
+  const links = new LinkSet(existing);
   for (const [attribute, group] of groupBy(
     edits.filter(({ mode }) => mode === 'set'),
     (edit) => edit.attribute,
@@ -65,6 +68,13 @@ async function planRelationship(
       attribute.related,
       linked.map((link) => link[opposite(attribute.end)]),
     );
+  }
+  if (relationship.definition.cardinality === 'ONE_TO_ONE') {
+    for (const end of ['source', 'target'] as const)
+      await batch.drafts.load(
+        relationship[end],
+        existing.map((link) => link[end]),
+      );
   }
   for (const edit of edits) {
     const { holder, attribute, mode } = edit;
@@ -101,7 +111,17 @@ function link(batch: Batch, links: LinkSet, edit: LinkEdit, other: Draft): void 
   }
   noteChange(edit, other);
   const displaced = attributeAt(relationship, opposite(end)).toMany ? [] : links.of(opposite(end), other.id);
-  if (displaced.length > 0) requireRight(other, 'write');
+  for (const old of displaced) {
+    requireRight(other, 'write');
+    // In a one-to-one, the former partner's to-one changes as well. It may be unreadable, so it is not named.
+    if (!attribute.toMany && !((batch.drafts.get(old[end])?.rights ?? 0) & RIGHTS.write)) {
+      const problem = { type: other.type.name, token: 'permission_missing', detail: 'write' };
+      throw forbidden(
+        `${other.type.name} ${other.id} is linked to an object that may not be written`,
+        problem,
+      );
+    }
+  }
   for (const old of [...displaced, ...(attribute.toMany ? [] : links.of(end, holder.id))]) links.remove(old);
   links.add(end, holder.id, other.id, linkId);
 }

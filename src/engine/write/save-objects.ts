@@ -23,7 +23,12 @@ export interface Saved {
 /** Creates and updates objects with everything nested in their input: rights, then validation, then writes. */
 export async function saveObjects(
   transaction: Transaction,
-  { type, entries, within }: Pick<SaveOperation, 'type' | 'entries' | 'within'>,
+  {
+    type,
+    entries,
+    within,
+    placeholderDepth,
+  }: Pick<SaveOperation, 'type' | 'entries' | 'within' | 'placeholderDepth'>,
 ): Promise<Saved> {
   const batch = new Batch(transaction);
   const holder = within && (await loadWritable(batch, within.type, within.id));
@@ -42,9 +47,11 @@ export async function saveObjects(
 
   const resolver = new ReferenceResolver(batch);
   for (const root of roots) if (root.draft.isNew) resolver.register(root);
-  for (let level = roots; level.length > 0;) {
+  for (let level = roots, depth = 0; level.length > 0; depth++) {
     await batch.drafts.loadValues(level.map(({ draft, input }) => ({ draft, names: Object.keys(input) })));
-    level = await resolver.resolve(level.flatMap((visit) => assign(batch, visit)));
+    level = await resolver.resolve(
+      level.flatMap((visit) => assign(batch, visit, depth === placeholderDepth)),
+    );
   }
   await commitBatch(batch);
   return { objects: roots.map(({ draft }) => draft), created: batch.drafts.all.filter(({ isNew }) => isNew) };

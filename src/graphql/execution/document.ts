@@ -19,6 +19,7 @@ import { entryOf } from '../../model/collections';
 import { isA, type TypeModel } from '../../model/model';
 import type { Field, Selection } from '../../operation/selection';
 import { type Arguments, queryOf } from './arguments';
+import { ReuseBudget } from './reuse-budget';
 
 /** The nodes that share one key of the response. The first stands for the field and its arguments. */
 export type FieldGroup = [FieldNode, ...FieldNode[]];
@@ -26,15 +27,19 @@ export type FieldGroup = [FieldNode, ...FieldNode[]];
 /** A validated document with its variables: what was asked for, through aliases, fragments and directives. */
 export class Document {
   private readonly fields = new Map<string, Field>();
+  private readonly reuse: ReuseBudget;
   private readonly nodeNumbers = new Map<FieldNode, number>();
 
   constructor(
     readonly schema: GraphQLSchema,
     readonly fragments: ReadonlyMap<string, FragmentDefinitionNode>,
     private readonly variables: Arguments,
-  ) {}
+  ) {
+    this.reuse = new ReuseBudget(variables);
+  }
 
   argumentsOf(field: GraphQLField<unknown, unknown>, [node]: FieldGroup): Arguments {
+    for (const { value } of node.arguments ?? []) this.reuse.spend(value);
     return getArgumentValues(field, node, this.variables);
   }
 

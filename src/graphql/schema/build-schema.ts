@@ -36,6 +36,7 @@ function buildSchema(model: Model): GraphQLSchema {
       ...Object.keys(management.getTypeMap()),
       ...scalars,
       'JSON',
+      'SubscriptionRoot',
       node,
       nodeView,
       PageInfo.name,

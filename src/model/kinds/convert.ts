@@ -1,5 +1,6 @@
 import { InvalidValue } from '../problem';
 import { elementsOf, type Scalar, type Value, type ValueKind } from '.';
+import { fitsDouble } from './numeric';
 
 /** Converts a stored value for a retyped attribute. Throws `InvalidValue` rather than lose part of it. */
 export function convertValue(value: Value, from: ValueKind, to: ValueKind): Value {
@@ -17,10 +18,9 @@ function convertElement(element: Scalar, from: ValueKind, to: ValueKind): Scalar
     return to.parseElement(to.element === 'Date' ? date : date.toISOString());
   }
   const toNumber = to.element === 'Integer' || to.element === 'Long' || to.element === 'Double';
-  const converted = to.parseElement(
-    String(typeof element === 'boolean' && toNumber ? Number(element) : element),
-  );
-  if (typeof element === 'bigint' && typeof converted === 'number' && BigInt(converted) !== element) {
+  const text = String(typeof element === 'boolean' && toNumber ? Number(element) : element);
+  const converted = to.parseElement(text);
+  if (to.element === 'Double' && converted !== null && !fitsDouble(text)) {
     throw new InvalidValue('must_be_exact', 'must fit a Double exactly');
   }
   return converted;

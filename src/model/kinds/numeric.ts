@@ -54,3 +54,11 @@ function boundOf(untrimmed: string | undefined, open: number): number | bigint |
   if (text === '') return open;
   return /^-?\d+$/.test(text) ? BigInt(text) : decimalOf(text);
 }
+
+/** Whether a decimal has the same digits after a trip through a double. */
+export function fitsDouble(text: string): boolean {
+  const digitsOf = (decimal: string): string =>
+    decimal.replace(/e.*/i, '').replace(/\D/g, '').replace(/^0+/, '');
+  const [given, kept] = [digitsOf(text), digitsOf(Number(text).toExponential())];
+  return Number.isFinite(Number(text)) && given.startsWith(kept) && !/[1-9]/.test(given.slice(kept.length));
+}
