@@ -163,6 +163,14 @@ test('a Long keeps all 64 bits on both APIs', async () => {
   expect(body).toEqual({ data: { things: [{ id, aLong: '9223372036854775807' }] } });
 });
 
+test('a large number is never rounded on its way in', async () => {
+  for (const number of ['9007199254740993.5', '9.007199254740993e15']) {
+    expect(outcome(await admin.post('/Thing', `{"aLong": ${number}}`))).toEqual([422, 'must_be_numerical']);
+  }
+  const [id] = await admin.must('POST', '/Thing', '{"aString": 1e400, "aDouble": 1.00000000000000000001e30}');
+  expect(await admin.read(`/${id}/custom`)).toMatchObject({ aString: '1e400', aDouble: 1e30 });
+});
+
 test('any text or double comes back unchanged and is found again', async () => {
   const text = fc.string({ unit: 'binary' }).filter((value) => !value.includes('\0'));
   const double = fc.double({ noNaN: true, noDefaultInfinity: true }).map((value) => value + 0);

@@ -175,6 +175,16 @@ describe('signatures', () => {
     expect(outcome(await admin.get('/Nothing'))).toEqual([404, 'unknown_type']);
   });
 
+  test('so is an unknown attribute or view, without a grant for the type', async () => {
+    const statuses = async () => [
+      await statusOf(ann, `/Project/${MISSING_ID}/guess`),
+      await statusOf(ann, '/Project/guess'),
+    ];
+    expect(await statuses()).toEqual([401, 401]);
+    await server.grant('Project');
+    expect(await statuses()).toEqual([404, 400]);
+  });
+
   test('types, grants and maintenance stay with admins, whatever the grants say', async () => {
     const types = [
       'SchemaNode',

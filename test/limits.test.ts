@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { numbered, serverForAll } from './support/server';
 
 const server = serverForAll({
-  limits: { maxListSize: 20, maxResponseObjects: 2000, maxBodyBytes: 1_000_000 },
+  limits: { maxListSize: 20, maxResponseObjects: 2000, maxBodyBytes: 1_000_000, maxResponseText: 500_000 },
 });
 const { admin } = server;
 let album;
@@ -99,6 +99,40 @@ test.each(
     code: 'LIMIT_EXCEEDED',
     errors: [{ limit }],
   });
+});
+
+test('a variable or filter cannot be multiplied without bound', async () => {
+  const limitOf = async (caller, fields, w) =>
+    (await caller.graphql(`query ($w: TrackWhere!) { ${fields} }`, { w })).error.errors[0].limit;
+  const large = { name: { in: numbered(20_000, String) } };
+  expect(
+    await limitOf(server.anonymous, `tracks(where: { OR: [${'$w '.repeat(3000)}] }) { id }`, large),
+  ).toBe('maxRepeatedValues');
+  const costly = { OR: numbered(25, () => ({ name: { contains: 'x'.repeat(1000) } })) };
+  expect(
+    await limitOf(admin, numbered(100, (index) => `a${index}: tracks(where: $w) { id }`).join(' '), costly),
+  ).toBe('maxFilterConditions');
+});
+
+test('long text cannot be multiplied without bound', async () => {
+  await server.defineType('Note');
+  await server.relate('Note.quoted', '*:1', 'Note.quotes');
+  const quoted = await admin.create('Note', { name: 'x'.repeat(200_000) });
+  await admin.create(
+    'Note',
+    numbered(3, () => ({ quoted })),
+  );
+  expect((await admin.get('/Note/custom')).body.errors[0].limit).toBe('maxResponseText');
+  expect((await admin.graphql('{ notes { a: name b: name c: name } }')).error.errors[0].limit).toBe(
+    'maxResponseText',
+  );
+});
+
+test('only admins set many passwords at once', async () => {
+  await server.grant('User', 64);
+  const users = numbered(11, () => ({ password: 'secret' }));
+  expect((await server.anonymous.post('/User', users)).body.errors[0].limit).toBe('maxPasswords');
+  expect(await admin.create('User', users)).toHaveLength(11);
 });
 
 test('a mutation whose result is too large writes nothing', async () => {

@@ -129,6 +129,20 @@ describe('where rights come from', () => {
     expect([await bob.read('/Project'), await admin.read('/SchemaGrant')]).toEqual([[], []]);
   });
 
+  test("a user cannot open a subtype to its parent's type grants by deleting themself", async () => {
+    const keeper = await server.user('keeper');
+    await admin.create('SchemaGrant', { schemaNode: 'Task', principal: ann.id, allowRead: true });
+    const grant = await admin.create('SchemaGrant', {
+      schemaNode: 'Bug',
+      principal: keeper.id,
+      allowRead: true,
+    });
+    expect(outcome(await keeper.delete('/me'))).toEqual([403, 'admin_required']);
+    expect(await admin.read(`/SchemaGrant/${grant}/principal/ui`)).toMatchObject([
+      { name: 'keeper', isAdmin: false },
+    ]);
+  });
+
   test('a type can make all its objects visible', async () => {
     const type = await server.defineType('Notice', {}, { defaultVisibleToAuth: true });
     const id = await admin.create('Notice');
@@ -254,7 +268,7 @@ describe('an unreadable object behaves like a missing one', () => {
 
   test('as an owner, and as the holder of a unique value', async () => {
     const id = await admin.create('Project', { code: 'taken', ...shown });
-    expect(await ann.read(`/Project/${id}/all`)).toMatchObject({ owner: null, ownerId: null, grantees: [] });
+    expect(await ann.read(`/Project/${id}/all`)).toMatchObject({ owner: null, ownerId: null });
     expect((await ann.post('/Project', { code: 'taken' })).body.errors[0].existingNodeUuid).toBe(id);
     await admin.must('PUT', `/Project/${id}`, { visibleToAuthenticatedUsers: false });
     const { text, status } = await ann.post('/Project', { code: 'taken' });
@@ -309,6 +323,10 @@ describe('sharing', () => {
       ]);
     }
     expect(outcome(await ann.put(`/Project/${id}`, { grantees: [bob.id] }))).toEqual([
+      403,
+      'attribute_hidden',
+    ]);
+    expect(outcome(await admin.put(`/Project/${id}`, { grantees: [bob.id] }))).toEqual([
       422,
       'is_read_only_property',
     ]);
@@ -390,6 +408,16 @@ describe('writing', () => {
     await admin.must('PUT', `/Task/${placed}`, { owner: ann.id });
     await ann.must('PUT', `/Project/${own}`, { tasks: { add: [placed] } });
     expect((await admin.read(`/Project/${own}`)).tasks.map(({ id }) => id)).toEqual([free, placed]);
+  });
+
+  test('displacing a one-to-one link needs write on the former partner too', async () => {
+    await server.relate('Project.milestone', '1:1', 'Task.milestoneOf');
+    const task = await ann.create('Task');
+    const theirs = await admin.create('Project', { milestone: task });
+    const { status, text } = await ann.post('/Project', { milestone: task });
+    expect([status, text.includes(theirs)]).toEqual([403, false]);
+    await admin.share('Project', theirs, ann.id, ['read', 'write']);
+    await ann.create('Project', { milestone: task });
   });
 
   test('nested values need write on the nested object, also when they are unchanged', async () => {

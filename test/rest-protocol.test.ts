@@ -351,6 +351,19 @@ describe('views', () => {
     ]);
   });
 
+  test('sending back a response that was cut at the depth erases nothing', async () => {
+    await server.defineType('Dir', { tags: 'StringArray' });
+    await server.relate('Dir.kids', '1:*', 'Dir.up');
+    await server.relate('Dir.twin', '*:1', 'Dir.twins', { autocreationFlag: 3 });
+    await server.defineView('Dir', 'public', 'tags, kids, twin');
+    const twin = await admin.create('Dir');
+    let kids = [];
+    for (let level = 0; level < 5; level++) kids = [await admin.create('Dir', { tags: ['t'], kids, twin })];
+    const before = await admin.read('/Dir/custom');
+    await admin.must('PUT', `/Dir/${kids[0]}`, await admin.read(`/Dir/${kids[0]}`));
+    expect(await admin.read('/Dir/custom')).toEqual(before);
+  });
+
   test('nesting ends at the depth', async () => {
     let next = null;
     for (const name of ['4', '3', '2', '1', '0'])

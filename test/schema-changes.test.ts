@@ -133,6 +133,15 @@ test('a bad definition is refused by name, and the old schema keeps serving', as
     [type('User'), 'already_taken', 'User'],
     [type('Projects'), 'name_clash', 'Projects'],
     [type('ProjectWhere'), 'name_clash', 'ProjectWhere'],
+    [
+      [
+        'POST',
+        '/SchemaProperty',
+        numbered(17, (n) => ({ schemaNode: sub, name: `k${n}`, propertyType: 'Long', compound: true })),
+      ],
+      'invalid_flag',
+      'Sub.k16',
+    ],
     [type('Query'), 'name_clash', 'Query'],
     [attribute({ name: 'budget' }), 'already_taken', 'Sub.budget'],
     [attribute({ name: 'Budget' }), 'already_taken', 'Sub.Budget'],
@@ -483,6 +492,8 @@ test('retyping converts between kinds without losing anything', async () => {
     [{ propertyType: 'Double' }, 1.5, { propertyType: 'Integer' }],
     [{ propertyType: 'Long' }, '9007199254740993', { propertyType: 'Double' }],
     [{ propertyType: 'StringArray' }, ['a', 'b'], { propertyType: 'String' }],
+    [{ propertyType: 'String' }, '9007199254740993', { propertyType: 'Double' }],
+    [{ propertyType: 'String' }, '0.10', { propertyType: 'Double' }, 0.1],
     [{ propertyType: 'Password' }, 'secret', { propertyType: 'String' }],
   ];
   await server.defineType('Thing', Object.fromEntries(cases.map(([from], index) => [`a${index}`, from])));
@@ -500,4 +511,59 @@ test('retyping converts between kinds without losing anything', async () => {
     if (expected !== undefined)
       expect((await admin.read(`/Thing/${id}/custom`))[`a${index}`]).toEqual(expected);
   }
+});
+
+test('a change that would break an existing index is refused by name', async () => {
+  const unique = { propertyType: 'String', unique: true };
+  await server.defineType('Root', {
+    name: unique,
+    code: unique,
+    key: { propertyType: 'String', indexed: true },
+  });
+  const other = await server.defineType('Other', {
+    kind: { propertyType: 'Enum', format: 'a,b', compound: true },
+    n: { propertyType: 'Integer', compound: true },
+  });
+  await admin.create('Root', [{ name: 'x' }, { name: 'y' }]);
+  await admin.create('Other', [
+    { name: 'x', kind: 'a', n: 1 },
+    { kind: 'b', n: 1 },
+  ]);
+  expect([
+    outcome(await changeAttribute('Root', 'code', { defaultValue: 'same' })),
+    outcome(await changeAttribute('Root', 'key', { defaultValue: numbered(2000, String).join() })),
+    outcome(await admin.put(`/SchemaNode/${other}`, { extendsClass: 'Root' })),
+    outcome(await changeAttribute('Other', 'kind', { format: 'c' })),
+    outcome(await changeAttribute('Other', 'kind', { format: 'c' }, CONFIRMED)),
+  ]).toEqual([
+    [422, 'already_taken'],
+    [422, 'too_long'],
+    [422, 'already_taken'],
+    [409, 'data_loss'],
+    [422, 'already_taken'],
+  ]);
+  expect(outcome(await admin.post('/Root', { name: 'x' }))).toEqual([422, 'already_taken']);
+});
+
+test('a grant follows a renamed view wherever it is used, and never onto another view', async () => {
+  await server.defineType(
+    'Doc',
+    { teaser: 'String', secret: 'String' },
+    { views: { info: 'teaser', internal: 'secret' } },
+  );
+  const id = await admin.create('Doc', { teaser: 'T', secret: 'S', visibleToPublicUsers: true });
+  for (const signature of ['/_Info', '_id/_Info', 'Doc/_Info']) await server.grant(signature, 16);
+  const [info, internal] = (await admin.read('/SchemaView')).map((view) => view.id);
+  await admin.must('PATCH', '/SchemaView', [
+    { id: info, name: 'internal' },
+    { id: internal, name: 'info' },
+  ]);
+  expect(await signatures()).toEqual(['/_Internal', '_id/_Internal', 'Doc/_Internal']);
+  expect(await server.anonymous.read(`/${id}/internal`)).toEqual({ teaser: 'T' });
+
+  await server.defineType('Memo', { secret: 'String' }, { views: { vault: 'secret' } });
+  for (const name of ['vault', 'all'])
+    expect(outcome(await admin.put(`/SchemaView/${info}`, { name }))).toEqual([422, 'grant_would_widen']);
+  await admin.must('DELETE', `/SchemaView/${info}`);
+  expect(await signatures()).toEqual([]);
 });

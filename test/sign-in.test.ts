@@ -202,6 +202,18 @@ describe('with the grants for signing in', () => {
     expect(response.status).toBe(200);
   });
 
+  test("signing in to a namesake's account clears no failures", async () => {
+    const namesake = await server.user(credentials.name.toUpperCase());
+    const statuses = [];
+    for (let round = 0; round < 2; round++) {
+      await admin.must('PUT', `/User/${namesake.id}`, { password: `new ${round}` });
+      await namesake.with({ 'x-password': `new ${round}` }).read('/me');
+      for (let guess = 0; guess < 4; guess++)
+        statuses.push((await user.with({ 'x-password': 'guess' }).get('/me')).status);
+    }
+    expect(statuses.slice(0, 6)).toEqual([401, 401, 401, 401, 401, 429]);
+  });
+
   test('no secret is readable, searchable, stored or logged as it is', async () => {
     const { access_token: token } = await anonymous.must('POST', '/token', credentials);
     expect(await admin.read(`/User/${user.id}/all`)).not.toHaveProperty('password');
