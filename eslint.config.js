@@ -13,6 +13,7 @@ const LAYERS = {
   access: [...CORE, 'store'],
   identity: [...CORE, 'store'],
   engine: [...CORE, 'store', 'access', 'identity'],
+  scripting: [...CORE, 'identity', 'engine'],
   management: [...CORE, 'engine'],
   http: [...CORE, 'identity', 'engine'],
   rest: FRONT_DOOR,

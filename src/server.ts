@@ -2,15 +2,18 @@ import type { AddressInfo } from 'node:net';
 import Fastify, { type FastifyBaseLogger, type FastifyInstance, LogController } from 'fastify';
 import { type DestinationStream, type LevelWithSilent, type Logger, pino } from 'pino';
 import { initialize } from './engine/accounts';
+import { assertKeyFits } from './engine/check-encryption';
 import { Engine } from './engine/engine';
 import { SignIn } from './engine/sign-in';
 import { registerGraphQLApi } from './graphql/graphql-api';
 import { schemaFor } from './graphql/schema/build-schema';
 import { DEFAULT_LIFETIMES, type Lifetimes } from './identity/sessions';
 import { RequestError } from './operation/errors';
-import type { Limits } from './operation/limits';
+import { type Limits, withDefaultLimits } from './operation/limits';
 import { findEndpoint } from './rest/explain-endpoint';
+import { parseInternalQuery } from './rest/internal-query';
 import { registerRestApi, sendRestError } from './rest/rest-api';
+import { ScriptRunner } from './scripting/scripting';
 import type { DatabaseOptions } from './store/data-source';
 
 export const DEFAULT_HOST = '127.0.0.1';
@@ -18,6 +21,8 @@ export const DEFAULT_PORT = 8082;
 
 export interface EngineSettings extends DatabaseOptions {
   readonly limits?: Partial<Limits>;
+  /** For Encrypted attributes. Keep it: without it, their values are lost. */
+  readonly encryptionKey?: string;
   readonly logLevel?: LevelWithSilent;
   /** Where the JSON log lines go. The default is standard error. */
   readonly logDestination?: DestinationStream;
@@ -42,12 +47,14 @@ export interface Server {
 
 export async function openEngine(settings: EngineSettings): Promise<{ engine: Engine; log: Logger }> {
   const log = pino({ level: settings.logLevel ?? 'info' }, settings.logDestination ?? pino.destination(2));
-  return { engine: await Engine.open({ ...settings, log, checkModel: schemaFor }), log };
+  const scripting = new ScriptRunner(withDefaultLimits(settings.limits), parseInternalQuery);
+  return { engine: await Engine.open({ ...settings, log, scripting, checkModel: schemaFor }), log };
 }
 
 export async function createServer(options: ServerOptions = {}): Promise<Server> {
   const { engine, log } = await openEngine(options);
   try {
+    await assertKeyFits(engine.database, engine.cipher, engine.snapshots.latest.model);
     const initialAdminPassword = await initialize(engine, options.adminPassword);
     return { ...(await serveEngine(engine, log, options)), initialAdminPassword };
   } catch (error) {

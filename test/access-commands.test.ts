@@ -34,6 +34,24 @@ function runFile(content) {
   return run('test', join(folder, 'rules.yaml'));
 }
 
+test('in the sample application, SampleMethod can be called once its grant allows POST, and not before', async () => {
+  const user = await server.user('caller');
+  const [{ id }] = await user.read('/SampleApplication?name=Notebook');
+  const calls = async () => [
+    await user.post(`/SampleApplication/${id}/SampleMethod`),
+    await user.graphql(`mutation { callSampleApplicationSampleMethod(id: "${id}") }`),
+  ];
+  const denial = { signature: 'SampleApplication/SampleMethod', verb: 'POST' };
+  const grant = await server.grant(denial.signature, SIGNED_IN.GET);
+  expect(await calls()).toMatchObject([{ status: 401, body: { errors: [denial] } }, { error: denial }]);
+  await admin.must('PUT', `/${grant}`, { flags: SIGNED_IN.POST });
+  const answer = 'Notebook is stable, caller';
+  expect(await calls()).toMatchObject([
+    { result: answer },
+    { data: { callSampleApplicationSampleMethod: answer } },
+  ]);
+});
+
 describe('schemagate test', () => {
   test("passes the sample application's file while it is served, and changes nothing", async () => {
     const everything = () =>
@@ -53,7 +71,7 @@ describe('schemagate test', () => {
 
   test('fails with the line and the explanation', async () => {
     const { status, output } = await runFile(`
-users: { ann:, bob: }
+users: { ann:, bob:, eve:, out: { blocked: true } }
 objects:
   step: { type: Task, name: Step, project: plan }
   plan: { type: Project, name: Plan, owner: ann, access: { bob: read } }
@@ -64,6 +82,9 @@ expect:
   - { user: bob, request: GET /Task, returns: [] }
   - { user: bob, graphql: '{ task(id: "{step}") { createdBy } }', error: none }
   - { user: bob, request: GET /Tsak, status: 401 }
+  - { user: eve, object: step, hidden: [] }
+  - { user: out, object: out, can: [read] }
+  - { user: eve, graphql: '{ task(id: "{step}") { id } }', returns: [step] }
   - { user: ann, request: 'PUT /Task/{step}', body: { project: '{plan}' }, status: 200 }`);
     expect(status).toBe(1);
     for (const text of [
@@ -76,7 +97,10 @@ expect:
       'expected objects [], got [step]',
       'got FORBIDDEN',
       'no type "Tsak"',
-      '1 passed, 6 failed',
+      'of a readable object',
+      'the user is blocked',
+      'expected objects [step], got []',
+      '1 passed, 9 failed',
     ]) {
       expect(output).toContain(text);
     }
@@ -116,6 +140,10 @@ expect:
     [
       'objects:\n  a: { type: Project }\nexpect:\n  - { user: anonymous, object: a, cannot: read }',
       /:2: .*Project.name must not be empty/,
+    ],
+    [
+      'expect:\n  - { user: anonymous, request: POST /Task, body: { project: "{typo}" }, status: 401 }',
+      /:2: typo is no user/,
     ],
     ['users:\n\tann:', /:2: .*[Tt]abs/],
     [Buffer.from('users:\n  José:', 'latin1'), /:2: this line is not UTF-8/],

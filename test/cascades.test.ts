@@ -74,6 +74,26 @@ describe('cascading delete', () => {
     expect(await admin.names('/Task?project=')).toEqual(['visible', 'unseen', 'behind']);
   });
 
+  test('constraint based deletes the neighbours that lose the last link which they need', async () => {
+    await defineProjects({ cascadingDeleteFlag: 4, sourceMultiplicity: '*' });
+    await admin.create('SchemaProperty', {
+      schemaNode: 'Bug',
+      name: 'projectNames',
+      propertyType: 'Notion',
+      format: 'project, name',
+      notNull: true,
+    });
+    const [p, q, r] = await admin.create('Project', [{ name: 'P' }, { name: 'Q' }, { name: 'R' }]);
+    await admin.create('Task', [
+      { name: 'plain', project: [p] },
+      ...[[p], [p, q], [q, r]].map((project, index) => ({ type: 'Bug', name: `bug${index}`, project })),
+    ]);
+    await admin.must('DELETE', `/Project/${p}`);
+    expect(await remaining()).toBe('Q R plain bug1 bug2');
+    await admin.must('DELETE', '/Project');
+    expect(await remaining()).toBe('plain');
+  });
+
   test('is one transaction', async () => {
     await defineProjects({ cascadingDeleteFlag: 1 });
     await server.relate('Task.account', '*:1', 'User.duties', { cascadingDeleteFlag: 1 });
@@ -139,6 +159,20 @@ describe('automatic creation', () => {
       ['red', 'blue', 'green'],
       'P Q by id by code bug  ',
     ]);
+  });
+
+  test('keeps every link and unique value that the mentions of one object ask for', async () => {
+    await defineProjects({ autocreationFlag: 3 });
+    await admin.create('SchemaProperty', { schemaNode: 'Project', name: 'alias', ...unique });
+    await admin.create('Task', [
+      { name: 'a', project: { code: 'P', tasks: [{ name: 'nested' }] } },
+      { name: 'b', project: { code: 'P', alias: 'x' } },
+      { name: 'c', project: { alias: 'x' } },
+    ]);
+    expect(await admin.names('/Task?project.code=P')).toEqual(['a', 'b', 'c', 'nested']);
+    expect(
+      outcome(await admin.post('/Project', { tasks: [{ code: 'T' }, { code: 'T', type: 'Bug' }] })),
+    ).toEqual([422, 'must_be_of_type']);
   });
 
   test('creates nothing for an unknown id, a removal or a request that fails', async () => {

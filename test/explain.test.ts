@@ -86,6 +86,7 @@ describe('for an object', () => {
       'shelf',
       undefined,
     ]);
+    expect(await breakOf(await server.grant('Label'))).toEqual(['admin_only', null, undefined]);
     expect(await breakOf((await chain()).item)).toEqual(['no_path', 'item', undefined]);
   });
 

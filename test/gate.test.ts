@@ -192,6 +192,7 @@ describe('signatures', () => {
       'SchemaView',
       'SchemaRelationshipNode',
       'SchemaGrant',
+      'SchemaMethod',
       'ResourceAccess',
       'maintenance',
       '_explain',

@@ -122,6 +122,7 @@ describe('shelf, box and item', () => {
       ann.put(`/Box/${box}`, { items: [] }),
       ann.put(`/Item/${item}`, { box: null }),
       ann.post(`/Box/${box}/items`, {}),
+      ann.post('/Box', { items: [item] }),
     ];
     for (const response of await Promise.all(attempts))
       expect(outcome(response)).toEqual([403, 'attribute_hidden']);
@@ -150,6 +151,23 @@ describe('shelf, box and item', () => {
       items: [{ price: null }],
     });
     expect(await ann.read(`/Box/${box}/all`)).toHaveProperty('cost');
+  });
+
+  test('only read flows on from a user, whatever they give themself on their own record', async () => {
+    await setUp({}, {});
+    await server.relate('User.shelves', '*:*', 'Shelf.keepers', flow(ALL));
+    await server.relate('Item.people', '*:*', 'User.items', flow(ALL));
+    await server.grant('User/_access');
+    await admin.must('PUT', `/${shelf}`, { keepers: [ann.id] });
+    await ann.create('Item', { people: [ann.id], owner: { id: ann.id, owner: ann.id } });
+    await ann.share('User', ann.id, ann.id, ['write', 'delete']);
+    expect(await ann.data(`{ shelves { _permissions } shelf(id: "${shelf}") { _permissions } }`)).toEqual({
+      shelves: [{ _permissions: ['READ'] }],
+      shelf: { _permissions: ['READ'] },
+    });
+    expect(
+      (await admin.read(`/_explain?user=ann&object=${shelf}`)).rights.map(({ granted }) => granted),
+    ).toEqual([true, false, false, false]);
   });
 
   describe("linking never widens the caller's own rights", () => {
@@ -269,5 +287,31 @@ describe.each(['Out', 'Both'])('at scale, with rights flowing %s', (permissionPr
     ]);
     await ann.must('DELETE', `/Folder/${parent}`);
     expect(await admin.read('/Folder/all')).toMatchObject([{ id: children[7], parent: null }]);
+  });
+});
+
+describe('in a large schema', () => {
+  const server = serverForAll();
+
+  test('a type that inherits from 170 others is listed', async () => {
+    const names = numbered(170, (index) => `Source${index}x`);
+    await server.admin.create(
+      'SchemaNode',
+      ['Hub', ...names].map((name) => ({ name })),
+    );
+    await server.admin.create(
+      'SchemaRelationshipNode',
+      names.map((sourceNode) => ({
+        sourceNode,
+        targetNode: 'Hub',
+        relationshipType: 'FEEDS',
+        ...flow(READ),
+      })),
+    );
+    await server.grant('Hub');
+    const ann = await server.user('ann');
+    const [reached] = await server.admin.create('Hub', [{ name: 'reached' }, { name: 'apart' }]);
+    await server.admin.create('Source169x', { owner: ann.id, feedsHubs: [reached] });
+    expect(await ann.names('/Hub')).toEqual(['reached']);
   });
 });

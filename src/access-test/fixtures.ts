@@ -1,6 +1,5 @@
 import type { Engine } from '../engine/engine';
 import type { Session } from '../engine/session';
-import { isRecord } from '../model/collections';
 import { newId } from '../model/ids';
 import { localAttribute, type TypeModel } from '../model/model';
 import { rightsOf } from '../model/permissions';
@@ -8,6 +7,7 @@ import { SYSTEM } from '../operation/caller';
 import { RequestError } from '../operation/errors';
 import type { Input } from '../operation/operation';
 import { valueOf } from '../operation/result';
+import { mapLeaves } from '../operation/script-value';
 import { uniformSelection, WHOLE_LIST } from '../operation/selection';
 import type { Fixture, TestFile } from './test-file';
 
@@ -33,17 +33,13 @@ export class Keys {
     return [...this.ids].find(([, known]) => known === id)?.[0] ?? String(id);
   }
 
-  /** Replaces each `{key}` in text, at any depth. Braces after a word are GraphQL's own, and stay. */
-  fill<T>(value: T): T {
-    if (typeof value === 'string')
-      return value.replace(
-        /(?<!\w\s*)\{([^{}\s]+)\}/g,
-        (whole, key: string) => this.ids.get(key) ?? whole,
-      ) as T;
-    if (Array.isArray(value)) return value.map((item: unknown) => this.fill(item)) as T;
-    return isRecord(value)
-      ? (Object.fromEntries(Object.entries(value).map(([key, item]) => [key, this.fill(item)])) as T)
-      : value;
+  /** In a body, a key is a whole value. In a query, it stands in quotes. */
+  fill(value: unknown, place: string): unknown {
+    return mapLeaves(value, (leaf) =>
+      typeof leaf === 'string'
+        ? leaf.replace(/(?<=^|")\{([^{}\s"]+)\}(?="|$)/g, (_whole, key: string) => this.idOf(key, place))
+        : leaf,
+    );
   }
 }
 

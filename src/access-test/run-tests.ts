@@ -1,5 +1,5 @@
 import { GRAPHQL_PATH } from '../graphql/graphql-api';
-import { isRecord } from '../model/collections';
+import { distinct, isRecord } from '../model/collections';
 import { RequestError } from '../operation/errors';
 import { explanationLines } from '../operation/explanation';
 import { findEndpoint } from '../rest/explain-endpoint';
@@ -74,9 +74,17 @@ async function checkObject(
   { object, can, cannot, hidden }: ObjectExpectation,
 ): Promise<string[]> {
   const objectId = keys.idOf(object, place);
-  const { rights = [], hiddenAttributes = [] } = await asSystem(scratch.engine, (session) =>
-    session.explain({ user: userId, objectId }),
-  );
+  const {
+    rights = [],
+    hiddenAttributes = [],
+    isBlocked,
+  } = await asSystem(scratch.engine, (session) => session.explain({ user: userId, objectId }));
+  if (isBlocked) return can.length > 0 || hidden ? ['the user is blocked'] : [];
+  if (hidden && !rights[0]?.granted)
+    return [
+      'expected hidden attributes of a readable object',
+      ...explanationLines({ rights: rights.slice(0, 1) }),
+    ];
   const wrong = rights.filter(({ permission, granted }) => (granted ? cannot : can).includes(permission));
   const hiddenDiffers = hidden
     ? difference(
@@ -96,9 +104,10 @@ async function checkObject(
 }
 
 async function checkRequest(
-  { scratch, keys, place, userId }: Run,
+  run: Run,
   { verb, path, body, status, returns }: RequestExpectation,
 ): Promise<string[]> {
+  const { scratch, keys, place, userId } = run;
   // A misspelled key or type would be refused too, and so meet an expected refusal.
   const url = withoutBase(path).replace(/\{([^{}]+)\}/g, (_whole, key: string) => keys.idOf(key, place));
   const objectId = /\/([0-9a-f]{32})/.exec(url)?.[1];
@@ -109,7 +118,7 @@ async function checkRequest(
     ),
     ...explanationLines(objectId ? await session.explain({ user: userId, objectId }).catch(() => ({})) : {}),
   ]);
-  const answer = await scratch.send(userId, verb, REST_BASE + url, keys.fill(body));
+  const answer = await scratch.send(userId, verb, REST_BASE + url, keys.fill(body, place));
   const isExpected = status === undefined ? answer.status < 300 : answer.status === status;
   if (!isExpected)
     return [
@@ -120,16 +129,29 @@ async function checkRequest(
 
   const items = [answer.body.result ?? []].flat();
   if (!items.every((item) => isRecord(item) && 'id' in item)) return ['returns needs a view that shows id'];
-  const got = items.map((item) => keys.keyOf((item as { id: unknown }).id));
+  return compareObjects(
+    run,
+    returns,
+    items.map((item) => (item as { id: unknown }).id),
+  );
+}
+
+async function compareObjects(
+  { scratch, keys, place, userId }: Run,
+  returns: readonly string[],
+  ids: readonly unknown[],
+): Promise<string[]> {
+  const got = distinct(ids.map((id) => keys.keyOf(id)));
   const lines = difference(
     'objects',
     returns.map((key) => keys.keyOf(keys.idOf(key, place))),
     got,
   );
-  for (const key of [
+  const differing = [
     ...returns.filter((one) => !got.includes(one)),
     ...got.filter((one) => !returns.includes(one)),
-  ].filter((one) => keys.has(one))) {
+  ];
+  for (const key of lines.length > 0 ? differing.filter((one) => keys.has(one)) : []) {
     const { rights = [] } = await asSystem(scratch.engine, (session) =>
       session.explain({ user: userId, objectId: keys.idOf(key, place) }),
     );
@@ -138,20 +160,23 @@ async function checkRequest(
   return lines;
 }
 
-async function checkGraphql(
-  { scratch, keys, userId }: Run,
-  { graphql, error }: GraphqlExpectation,
-): Promise<string[]> {
-  const { errors: [first] = [] } = (
-    await scratch.send(userId, 'POST', GRAPHQL_PATH, { query: keys.fill(graphql) })
+async function checkGraphql(run: Run, { graphql, error, returns }: GraphqlExpectation): Promise<string[]> {
+  const { scratch, keys, place, userId } = run;
+  const { data, errors: [first] = [] } = (
+    await scratch.send(userId, 'POST', GRAPHQL_PATH, { query: keys.fill(graphql, place) })
   ).body;
   const code = first?.extensions?.code ?? 'none';
-  return code === error
-    ? []
-    : [
-        `expected the error ${error}, got ${code}`,
-        ...(first ? [`${first.message} ${JSON.stringify(first.extensions)}`] : []),
-      ];
+  if (code !== error)
+    return [
+      `expected the error ${error}, got ${code}`,
+      ...(first ? [`${first.message} ${JSON.stringify(first.extensions)}`] : []),
+    ];
+  return returns ? compareObjects(run, returns, idsIn(data)) : [];
+}
+
+function idsIn(data: unknown): unknown[] {
+  if (typeof data !== 'object' || data === null) return [];
+  return [...('id' in data ? [data.id] : []), ...Object.values(data).flatMap(idsIn)];
 }
 
 function difference(what: string, expected: readonly string[], actual: readonly string[]): string[] {

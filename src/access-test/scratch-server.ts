@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { copyRules } from '../engine/copy-rules';
 import type { Engine } from '../engine/engine';
+import { randomSecret } from '../identity/passwords';
 import { DEFAULT_LIFETIMES, startSession } from '../identity/sessions';
 import { type EngineSettings, openEngine, serveEngine } from '../server';
 
@@ -10,6 +11,7 @@ export interface Answer {
   readonly status: number;
   readonly body: {
     readonly result?: unknown;
+    readonly data?: unknown;
     readonly message?: string;
     readonly errors?: readonly { message?: string; extensions?: { code?: string } }[];
   };
@@ -33,6 +35,7 @@ export async function withScratchServer<T>(
       database: join(folder, 'scratch.db'),
       sqliteDriver: source.sqliteDriver,
       logLevel: 'warn',
+      encryptionKey: randomSecret(),
     });
     const server = await serveEngine(engine, log, {});
     try {

@@ -36,6 +36,7 @@ export interface GraphqlExpectation {
   readonly graphql: string;
   /** An error code, or `none`. */
   readonly error: string;
+  readonly returns: readonly string[] | undefined;
 }
 
 export type Expectation = { readonly place: string; readonly user: string } & (
@@ -145,8 +146,17 @@ class Reader {
       };
     }
     if ('graphql' in given) {
-      const { graphql, error } = this.record(given, path, ['user', 'graphql', 'error']);
-      return { ...common, graphql: this.text(graphql, at('graphql')), error: this.text(error, at('error')) };
+      const {
+        graphql,
+        returns,
+        error = returns && 'none',
+      } = this.record(given, path, ['user', 'graphql', 'error', 'returns']);
+      return {
+        ...common,
+        graphql: this.text(graphql, at('graphql')),
+        error: this.text(error, at('error')),
+        returns: returns === undefined ? undefined : this.list(returns, at('returns')),
+      };
     }
     const { request, body, status, returns } = this.record(given, path, [
       'user',

@@ -1,6 +1,6 @@
 import type { ViewDefinition } from '../model/definition';
 import { successorOf } from '../model/follow-renames';
-import type { Attribute, Model, TypeModel } from '../model/model';
+import type { Attribute, Method, Model, TypeModel } from '../model/model';
 import { upperFirst } from '../model/names';
 import { InvalidModel } from '../model/problem';
 import { BUILT_IN_VIEW_NAMES, renderedAttributes } from '../model/views';
@@ -11,32 +11,46 @@ import { parseSignature, viewSegment } from './signature';
  * so that whatever takes the name next starts out closed.
  */
 export function followSignature(signature: string, before: Model, after: Model): string | undefined {
-  const { segments, type, attribute, view } = parseSignature(before, signature);
+  const { segments, type, attribute, method, view } = parseSignature(before, signature);
   const newType = type ? after.typesById.get(type.id) : after.node;
   if (!newType) return undefined;
   const newAttribute = successorOf(attribute, newType);
-  if (attribute && !newAttribute) return undefined;
+  const newMethod = method && followMethod(method, type ? newType.methods : after.globalMethods);
+  if ((attribute && !newAttribute) || (method && !newMethod)) return undefined;
   const newView =
     view &&
     followView(
       signature,
       view,
-      [before, holderOf(type ?? before.node, attribute)],
-      [after, holderOf(newType, newAttribute)],
+      [before, method ? before.node : holderOf(type ?? before.node, attribute)],
+      [after, method ? after.node : holderOf(newType, newAttribute)],
     );
   if (view && !newView) return undefined;
-  if (!type && !view) return signature;
+  if (!type && !method && !view) return signature;
 
   const canonical = {
     type: newType.name,
     attribute: upperFirst(newAttribute?.name ?? ''),
+    method: upperFirst(newMethod?.name ?? ''),
     view: viewSegment(newView ?? ''),
   };
   // A looser spelling stays as it was written for as long as it means the same.
   const reread = parseSignature(after, signature);
-  if ((reread.type ?? after.node) === newType && reread.attribute === newAttribute && reread.view === newView)
+  if (
+    (reread.type ?? after.node) === newType &&
+    reread.attribute === newAttribute &&
+    reread.method === newMethod &&
+    reread.view === newView
+  )
     return signature;
   return segments.map(({ text, role }) => (role === 'other' ? text : canonical[role])).join('/');
+}
+
+/** Where an override comes or goes, the name stays. */
+function followMethod(method: Method, methods: ReadonlyMap<string, Method>): Method | undefined {
+  const namesake = methods.get(method.name);
+  const isOverride = namesake && namesake.declaredBy?.id !== method.declaredBy?.id;
+  return isOverride ? namesake : [...methods.values()].find(({ id }) => id === method.id);
 }
 
 function holderOf(type: TypeModel, attribute: Attribute | undefined): TypeModel {

@@ -1,6 +1,6 @@
 import { type Caller, isPrivileged } from '../operation/caller';
 import { GateDenial } from '../operation/errors';
-import type { Endpoint, Verb } from '../operation/operation';
+import type { Endpoint, MethodEndpoint, Verb } from '../operation/operation';
 import type { GrantIndex } from './grants';
 import { signatureOf } from './signature';
 
@@ -48,6 +48,13 @@ export class Gate {
   /** Answers for a name that the schema lacks as for one without a grant. */
   denyUnknown(signature: string, verb: Verb): never {
     this.refuse(signature, verb, 'no_such_grant', undefined);
+  }
+
+  /** Whether a grant for a method names the view itself, as in `Project/Close/_Info`. */
+  grantsViewOf(endpoint: MethodEndpoint, verb: Verb): boolean {
+    return this.grants
+      .judge(endpoint, verb, this.caller)
+      .some(({ grant, verdict }) => verdict === 'applies' && grant.view !== undefined);
   }
 
   /** The flags of the endpoint's grants that the caller can read. */

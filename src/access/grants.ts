@@ -47,7 +47,8 @@ export async function loadGrants(reader: Reader): Promise<Grant[]> {
   });
 }
 
-interface ResolvedGrant extends Grant {
+export interface ResolvedGrant extends Grant {
+  readonly view?: string;
   readonly singleOnly: boolean;
 }
 
@@ -64,17 +65,24 @@ export class GrantIndex {
   }
 
   /** Every grant for the endpoint, and whether it lets this caller through. */
-  judge(endpoint: Endpoint, verb: Verb, caller: Caller): { grant: Grant; verdict: Verdict }[] {
-    // `_schema` shows every type, in REST and by introspection, so it also opens each one's page.
-    const wider = endpoint.kind === 'schema' && endpoint.type ? (this.bySignature.get('_schema') ?? []) : [];
-    const grants = [...(this.bySignature.get(signatureOf(endpoint)) ?? []), ...wider];
+  judge(endpoint: Endpoint, verb: Verb, caller: Caller): { grant: ResolvedGrant; verdict: Verdict }[] {
+    const grants = [endpoint, ...widerThan(endpoint)].flatMap(
+      (one) => this.bySignature.get(signatureOf(one)) ?? [],
+    );
     return grants.map((grant) => ({ grant, verdict: verdictOf(grant, endpoint, verb, caller) }));
   }
 }
 
+function widerThan(endpoint: Endpoint): Endpoint[] {
+  // `_schema` shows every type, in REST and by introspection, so it also opens each one's page.
+  if (endpoint.kind === 'schema' && endpoint.type) return [{ kind: 'schema' }];
+  // Whoever may call a method may ask for any view. What they are then shown depends on their other grants.
+  return endpoint.kind === 'method' && endpoint.view ? [{ ...endpoint, view: undefined }] : [];
+}
+
 function verdictOf(grant: ResolvedGrant, endpoint: Endpoint, verb: Verb, caller: Caller): Verdict {
   if (grant.hidden) return 'hidden';
-  if (grant.singleOnly && endpoint.kind === 'objects' && !endpoint.single) return 'single_objects_only';
+  if (grant.singleOnly && 'single' in endpoint && !endpoint.single) return 'single_objects_only';
   if (!canRead(caller, grant)) return 'unreadable';
   return grant.flags & FLAGS[caller.kind === 'anonymous' ? 'anonymous' : 'authenticated'][verb]
     ? 'applies'

@@ -1,4 +1,4 @@
-import { distinct } from '../model/collections';
+import { chunksOf, distinct } from '../model/collections';
 import { type Flow, flowsInto, flowsUpstream, giverOf, needBefore, receiverOf } from '../model/flows';
 import { attributeAt, type TypeModel } from '../model/model';
 import { ALL_RIGHTS } from '../model/permissions';
@@ -11,6 +11,9 @@ import type { Candidates, OwnRights, RowRef } from './own-rights';
 // Past these, writing the links out makes a statement larger than it saves.
 const MAX_INLINE_DEPTH = 4;
 const MAX_INLINE_FLOWS = 3;
+
+// SQLite takes 500 terms in one compound query.
+const TERMS_PER_UNION = 100;
 
 // What a walk finds at an object.
 const OPEN = integerLiteral(0);
@@ -40,7 +43,10 @@ export class InheritedRights {
       return this.walk(row, row.candidates, need);
     if (!this.mayInline(direct, need, depth)) return this.flood(row, need);
     const givers = direct.map((flow) => this.throughLink(row, flow, needBefore(flow, need), depth));
-    return and([or(givers), sql`NOT ${this.own.isSpecific(name(row.alias, 'id'), `${row.alias}e`)}`]);
+    return and([
+      or(givers),
+      sql`NOT ${this.own.isSpecific(row.type, name(row.alias, 'id'), `${row.alias}e`)}`,
+    ]);
   }
 
   private mayInline(direct: readonly Flow[], need: number, depth: number): boolean {
@@ -79,7 +85,7 @@ export class InheritedRights {
           .holdings(type)
           .map(
             ({ id, rights, from, condition }) =>
-              sql`SELECT ${id}, ${homeOf(type)}, ${rights} FROM ${from} WHERE ${condition}`,
+              sql`SELECT ${id} AS id, ${homeOf(type)} AS home, ${rights} AS rights FROM ${from} WHERE ${condition}`,
           ),
       );
       const steps = flows.map((flow): Branch => {
@@ -95,11 +101,19 @@ export class InheritedRights {
             sql`here.home = ${homeOf(giverOf(flow))}`,
             sql`${passed} <> 0`,
             sql`${giver} = here.id`,
-            sql`NOT ${this.own.isSpecific(receiver, 'entry')}`,
+            sql`NOT ${this.own.isSpecific(receiverOf(flow), receiver, 'entry')}`,
           ]),
         };
       });
-      return join([...starts, this.dialect.forEachRow(sql`${self} here`, steps)], ' UNION ');
+      return join(
+        [
+          ...chunksOf(starts, TERMS_PER_UNION).map(
+            (chunk) => sql`SELECT * FROM (${join(chunk, ' UNION ')}) starts`,
+          ),
+          this.dialect.forEachRow(sql`${self} here`, steps),
+        ],
+        ' UNION ',
+      );
     });
     return this.dialect.inSet(
       name(row.alias, 'id'),
@@ -112,7 +126,7 @@ export class InheritedRights {
     const homeOf = homesOf(flows);
     const key = [candidates, need, ...flows];
     const stateOf = (at: RowRef, wanted: number | Sql): Sql =>
-      sql`CASE WHEN ${this.own.meet(at, wanted)} THEN ${MET} WHEN ${this.own.isSpecific(name(at.alias, 'id'), 'entry')} THEN ${BLOCKED} ELSE ${OPEN} END`;
+      sql`CASE WHEN ${this.own.meet(at, wanted)} THEN ${MET} WHEN ${this.own.isSpecific(at.type, name(at.alias, 'id'), 'entry')} THEN ${BLOCKED} ELSE ${OPEN} END`;
     const stepsUp = (columnsOf: (giver: RowRef, wanted: Sql) => Sql[]): Branch[] =>
       flows.map((flow) => {
         const giver = { type: giverOf(flow), alias: 'giver' };
@@ -140,22 +154,23 @@ export class InheritedRights {
     if (candidates.isSingle) return sql`EXISTS (SELECT 1 FROM ${visited} WHERE state = ${MET})`;
 
     // Several rows share the walk, so what it found is carried back down the links that it took.
-    const taken = this.tables.define(['taken', ...key], sql`giver_id, giver_need, id, need`, () =>
+    const placeOf = (id: Sql, wanted: Sql): Sql => sql`(${id} || ':' || ${wanted})`;
+    const here = placeOf(sql`here.id`, sql`here.need`);
+    const taken = this.tables.define(['taken', ...key], sql`origin, destination`, () =>
       this.dialect.forEachRow(
         sql`${visited} here`,
-        stepsUp((_giver, wanted) => [sql`giver.id`, wanted, sql`here.id`, sql`here.need`]),
+        stepsUp((_giver, wanted) => [placeOf(sql`giver.id`, wanted), here]),
       ),
     );
     const met = this.tables.define(
       ['met', ...key],
-      sql`id, need`,
+      sql`place`,
       (self) =>
-        sql`SELECT id, need FROM ${visited} WHERE state = ${MET}
-        UNION SELECT link.id, link.need FROM ${self} here CROSS JOIN ${taken} link WHERE link.giver_id = here.id AND link.giver_need = here.need`,
+        sql`SELECT ${here} FROM ${visited} here WHERE state = ${MET} UNION ${this.dialect.followPairs(self, taken)}`,
     );
     return this.dialect.inSet(
-      name(row.alias, 'id'),
-      sql`SELECT id FROM ${met} WHERE need = ${integerLiteral(need)}`,
+      placeOf(name(row.alias, 'id'), integerLiteral(need)),
+      sql`SELECT place FROM ${met}`,
     );
   }
 }

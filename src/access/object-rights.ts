@@ -1,8 +1,8 @@
 import { distinct, entryOf, groupBy } from '../model/collections';
-import { type Flow, flowsUpstream, namesHiddenBy } from '../model/flows';
+import { type Flow, flowsUpstream, namesHiddenBy, withDerived } from '../model/flows';
 import { attributeAt, type End, type Model, type Relationship, type TypeModel } from '../model/model';
 import { ALL_RIGHTS, permissionsOf, RIGHTS } from '../model/permissions';
-import { type Caller, isPrivileged, principalIdsOf } from '../operation/caller';
+import { type Caller, isPrivileged, principalIdsOf, userIdOf } from '../operation/caller';
 import type { CommonTables } from '../store/common-tables';
 import type { Dialect } from '../store/dialect';
 import { and, FALSE, integerLiteral, join, name, or, type Sql, sql, TRUE } from '../store/sql';
@@ -13,6 +13,8 @@ import { OwnRights, type RowRef } from './own-rights';
 /** Attributes that are shown or hidden together, and the flows that do not hide them. */
 interface Veil {
   readonly names: readonly string[];
+  /** Otherwise it only concerns types further down. */
+  readonly isOnType: boolean;
   readonly otherFlows: readonly Flow[];
 }
 
@@ -30,7 +32,7 @@ export class ObjectRights {
     private readonly createdIds: readonly string[] = [],
   ) {
     this.isUnlimited = isPrivileged(caller);
-    this.own = new OwnRights(principalIdsOf(caller), dialect);
+    this.own = new OwnRights(userIdOf(caller), principalIdsOf(caller), dialect);
   }
 
   readable(row: RowRef, flows = this.model.flows): Sql {
@@ -65,7 +67,10 @@ export class ObjectRights {
   /** The attributes that a readable row may keep from this caller, with the condition for showing them. */
   concealable(row: RowRef): { readonly names: readonly string[]; shown(): Sql }[] {
     if (this.isUnlimited || row.type.storage !== 'objects') return [];
-    const veils = this.caller.kind === 'user' ? veilsOf(this.model, row.type, RIGHTS.read) : [];
+    const veils =
+      this.caller.kind === 'user'
+        ? veilsOf(this.model, row.type, RIGHTS.read).filter(({ isOnType }) => isOnType)
+        : [];
     return [
       { names: ['grantees'], shown: () => this.holds(row, RIGHTS.accessControl) },
       ...veils.map(({ names, otherFlows }) => ({ names, shown: () => this.readable(row, otherFlows) })),
@@ -133,7 +138,8 @@ function veilsOf({ flows }: Model, type: TypeModel, need: number): Veil[] {
           .join(),
       );
       return [...groups.values()].map((names) => ({
-        names,
+        names: withDerived(type, names),
+        isOnType: type.family.some(({ attributes }) => names.some((one) => attributes.has(one))),
         otherFlows: flows.filter((flow) => !hiding(names[0] ?? '').includes(flow)),
       }));
     },

@@ -30,21 +30,34 @@ export function grantedByType({ typeGrants }: TypeModel, principalIds: readonly 
   );
 }
 
-/** The rights that a user has on an object without any link, as SQL. */
+/**
+ * The rights that a user has on an object without any link, as SQL. Their own record counts as an object with
+ * an entry for `read` alone: they control it, and could otherwise make any right flow on from it.
+ */
 export class OwnRights {
   constructor(
+    private readonly userId: string | null,
     private readonly principalIds: readonly string[],
     private readonly dialect: Dialect,
   ) {}
 
   meet(row: RowRef, need: Need): Sql {
     const sources = this.sourcesOn(row).map(({ rights, condition }) => and([meets(rights, need), condition]));
-    return or([...sources, this.entry(name(row.alias, 'id'), `${row.alias}e`, need)]);
+    return or([
+      ...sources,
+      and([
+        this.isOther(row.type, name(row.alias, 'id')),
+        this.entry(name(row.alias, 'id'), `${row.alias}e`, need),
+      ]),
+    ]);
   }
 
   /** Whether the object has an access entry for the user, even an empty one. It then inherits nothing. */
-  isSpecific(id: Sql, alias: string): Sql {
-    return this.entry(id, alias, undefined);
+  isSpecific(type: TypeModel, id: Sql, alias: string): Sql {
+    return or([
+      this.entry(id, alias, undefined),
+      type.table === PRINCIPAL_TABLE ? sql`${id} = ${this.userId}` : FALSE,
+    ]);
   }
 
   /** Queries for the objects of a type on which the user has rights, as `id` and `rights`. */
@@ -66,6 +79,7 @@ export class OwnRights {
           this.isMine(sql`entry.principal_id`),
           sql`entry.rights <> 0`,
           sql`held.id = entry.object_id`,
+          this.isOther(type, id),
         ]),
       },
     ];
@@ -79,9 +93,10 @@ export class OwnRights {
       type.table === PRINCIPAL_TABLE
         ? [{ rights: RIGHTS.read, condition: this.isMine(name(alias, 'id')) }]
         : [];
+    const isOther = this.isOther(type, name(alias, 'id'));
+    const given = [{ rights: ALL_RIGHTS, condition: this.isMine(name(alias, 'owner_id')) }, ...byTypeGrant];
     return [
-      { rights: ALL_RIGHTS, condition: this.isMine(name(alias, 'owner_id')) },
-      ...byTypeGrant,
+      ...given.map(({ rights, condition }) => ({ rights, condition: and([condition, isOther]) })),
       ...asPrincipal,
     ];
   }
@@ -94,6 +109,10 @@ export class OwnRights {
       allows,
     ]);
     return sql`EXISTS (SELECT 1 FROM sg_access_entry ${name(alias)} WHERE ${condition})`;
+  }
+
+  private isOther(type: TypeModel, id: Sql): Sql {
+    return type.table === PRINCIPAL_TABLE ? sql`${id} <> ${this.userId}` : TRUE;
   }
 
   private isMine(principalId: Sql): Sql {

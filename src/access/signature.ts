@@ -1,4 +1,4 @@
-import type { Attribute, Model, TypeModel } from '../model/model';
+import type { Attribute, Method, Model, TypeModel } from '../model/model';
 import { pascalCase, singular, upperFirst } from '../model/names';
 import type { Endpoint } from '../operation/operation';
 
@@ -11,6 +11,14 @@ export function signatureOf(endpoint: Endpoint): string {
       const { type, attribute, view } = endpoint;
       const tail = [...(attribute ? [upperFirst(attribute.name)] : []), ...(view ? [viewSegment(view)] : [])];
       return isAnyType(type) ? `/${tail.join('/')}` : [type.name, ...tail].join('/');
+    }
+    case 'method': {
+      const { type, method, view } = endpoint;
+      return [
+        ...(type ? [type.name] : []),
+        upperFirst(method.name),
+        ...(view ? [viewSegment(view)] : []),
+      ].join('/');
     }
     case 'access':
       return `${isAnyType(endpoint.type) ? '' : endpoint.type.name}/_access`;
@@ -35,6 +43,7 @@ export interface ParsedSignature {
   readonly segments: readonly { readonly text: string; readonly role: SegmentRole }[];
   readonly type?: TypeModel;
   readonly attribute?: Attribute;
+  readonly method?: Method;
   readonly view?: string;
   /** Absent if the signature matches no endpoint. */
   readonly endpoint?: Endpoint;
@@ -42,7 +51,7 @@ export interface ParsedSignature {
   readonly singleOnly: boolean;
 }
 
-type SegmentRole = 'type' | 'attribute' | 'view' | 'other';
+type SegmentRole = 'type' | 'attribute' | 'method' | 'view' | 'other';
 
 /** Reads a signature in its canonical spelling, or in one that Structr 4 to 6 use for the same URL. */
 export function parseSignature(model: Model, signature: string): ParsedSignature {
@@ -75,14 +84,37 @@ export function parseSignature(model: Model, signature: string): ParsedSignature
     const type = takeType();
     return finish({ kind: 'schema', type }, { type });
   }
+  const views = new Map([...model.viewNames].map((name) => [name, name]));
+  const takeView = (): string | undefined =>
+    take('view', (text) => /^_[A-Z]/.test(text) && spelled(text.slice(1), views));
+  function finishMethod(type: TypeModel | undefined, method: Method, singleOnly: boolean): ParsedSignature {
+    const view = takeView();
+    const endpoint = method.definition.isPrivate
+      ? undefined
+      : ({ kind: 'method', type, method, single: singleOnly, view } as const);
+    return finish(endpoint, { type, method, view, singleOnly });
+  }
+
+  const isMaintenance = takeWord('maintenance') && takeWord('globalSchemaMethods');
+  const globalMethod = take('method', (text) => !model.types.has(text) && spelled(text, model.globalMethods));
+  if (globalMethod && (isMaintenance || segments.length === 1))
+    return finishMethod(undefined, globalMethod, false);
+  if (segments.length > 0) return finish(undefined);
+
   const anyType = signature !== '' && (takeWord('') || takeWord('_id'));
   const type = anyType ? undefined : takeType();
   if (!anyType && !type) return finish(undefined);
   const singleOnly = type !== undefined && takeWord('_id');
   if (type && takeWord('_access')) return finish({ kind: 'access', type }, { type });
-  const attribute = type && take('attribute', (text) => spelled(text, type.attributes));
-  const views = new Map([...model.viewNames].map((name) => [name, name]));
-  const view = take('view', (text) => /^_[A-Z]/.test(text) && spelled(text.slice(1), views));
+  const members = new Map<string, Attribute | Method>([
+    ...(type?.attributes ?? []),
+    ...(type?.methods ?? []),
+  ]);
+  const member = spelled(pending[0] ?? '', members);
+  if (member && !('category' in member))
+    return finishMethod(type, take('method', () => member) as Method, singleOnly);
+  const attribute = take('attribute', () => member);
+  const view = takeView();
   const endpoint = {
     kind: 'objects',
     type: type ?? model.node,

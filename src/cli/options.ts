@@ -4,7 +4,10 @@ import { type LimitName, LIMITS, type Limits } from '../operation/limits';
 import { DEFAULT_HOST, DEFAULT_PORT, type EngineSettings, type ServerOptions } from '../server';
 import { DEFAULT_DATABASE, SQLITE_DRIVERS } from '../store/data-source';
 
-export type ServeFlags = Pick<ServerOptions, 'database' | 'sqliteDriver' | 'logLevel' | 'trustProxy'> &
+export type ServeFlags = Pick<
+  ServerOptions,
+  'database' | 'sqliteDriver' | 'logLevel' | 'trustProxy' | 'encryptionKey'
+> &
   Limits &
   Lifetimes & { readonly host: string; readonly port: number };
 
@@ -48,13 +51,14 @@ export function serveOptions(defaultDatabase?: string): Option[] {
     option('logLevel', 'level', 'trace also logs SQL')
       .choices(['trace', 'debug', 'info', 'warn', 'error', 'silent'])
       .default('info'),
+    option('encryptionKey', 'secret', 'the key for Encrypted attributes; prefer the environment variable'),
     option('trustProxy', 'addresses', 'the proxies whose X-Forwarded headers are believed'),
     ...(Object.keys(lifetimes) as (keyof Lifetimes)[]).map((name) =>
       option(name, 'number', lifetimes[name]).argParser(wholeNumber(1)).default(DEFAULT_LIFETIMES[name]),
     ),
     ...(Object.keys(LIMITS) as LimitName[]).map((name) =>
       option(name, 'number', `the most ${LIMITS[name].counts}`)
-        .argParser(wholeNumber(1))
+        .argParser(name === 'maxScriptMegabytes' ? wholeNumber(16, 2048) : wholeNumber(1))
         .default(LIMITS[name].default),
     ),
   ];

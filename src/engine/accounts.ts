@@ -23,7 +23,10 @@ export async function initialize(engine: Engine, password = randomSecret(15)): P
     if ((await connection.all(anyPrincipal)).length > 0) return false;
     for (const index of await dropUnwantedIndexes(connection, model)) await connection.run(index.creation);
     const entries = [{ input: { name: ADMIN_NAME, password, isAdmin: true } }];
-    await saveObjects(newTransaction(model, SYSTEM, connection), { type: model.user, entries });
+    await saveObjects(newTransaction(engine.scopeOf(engine.snapshots.latest, SYSTEM), connection), {
+      type: model.user,
+      entries,
+    });
     return true;
   });
   return created ? password : undefined;
@@ -36,7 +39,7 @@ export function resetPassword(
   password = randomSecret(15),
 ): Promise<string> {
   return engine.run((attempt) =>
-    engine.transact(attempt, SYSTEM, async (transaction) => {
+    engine.transact(attempt, engine.scopeOf(attempt.snapshot, SYSTEM), async (transaction) => {
       const { user } = transaction.model;
       const [found] = await transaction.reader.all<{ id: string }>(
         sql`SELECT id FROM sg_principal WHERE name = ${userName} AND ${belongsTo(user)}`,

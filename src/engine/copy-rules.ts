@@ -1,5 +1,5 @@
 import { distinct, groupBy } from '../model/collections';
-import { isPassword, type Model, storedAttributesOf, type TypeModel } from '../model/model';
+import { type Model, storedAttributesOf, type TypeModel } from '../model/model';
 import { SYSTEM } from '../operation/caller';
 import type { Connection, Row } from '../store/connection';
 import { join, name, or, type Sql, sql, TRUE } from '../store/sql';
@@ -9,7 +9,7 @@ import type { Engine } from './engine';
 
 /**
  * Gives an empty database another's schema and grants, with its groups, and those users whom a rule or
- * `userNames` names. Passwords and all other objects stay behind, and the source is only read.
+ * `userNames` names. Secrets and all other objects stay behind, and the source is only read.
  */
 export async function copyRules(source: Engine, target: Engine, userNames: readonly string[]): Promise<void> {
   const { model, grants } = await source.snapshots.refresh();
@@ -46,7 +46,7 @@ export async function copyRules(source: Engine, target: Engine, userNames: reado
     );
   await setSchema([]);
   await target.run((attempt) =>
-    target.transact(attempt, SYSTEM, async ({ reader, outdates }) => {
+    target.transact(attempt, target.scopeOf(attempt.snapshot, SYSTEM), async ({ reader, journal }) => {
       const objects = [...principals, ...grantRows];
       await insertAll(
         reader,
@@ -70,16 +70,14 @@ export async function copyRules(source: Engine, target: Engine, userNames: reado
       }
       await insertAll(reader, 'sg_membership', memberships);
       await insertAll(reader, 'sg_access_entry', entries);
-      outdates.add('access');
+      journal.outdates.add('access');
     }),
   );
   await setSchema(definition.typeGrants);
 }
 
 async function rowsOf({ database }: Engine, type: TypeModel, condition: Sql): Promise<Row[]> {
-  const attributes = distinct(type.family.flatMap(storedAttributesOf)).filter(
-    (attribute) => !isPassword(attribute),
-  );
+  const attributes = distinct(type.family.flatMap(storedAttributesOf)).filter(({ kind }) => !kind.isSecret);
   const kinds = new Map(attributes.map((attribute) => [columnOf(attribute), attribute.kind]));
   const columns = [...kinds].map(
     ([column, kind]) => sql`${selectable(name(column), kind)} AS ${name(column)}`,

@@ -9,15 +9,22 @@ import { type Caller, userIdOf } from '../operation/caller';
 import { RequestError, StaleModel, unprocessable } from '../operation/errors';
 import { type Limits, withDefaultLimits } from '../operation/limits';
 import { loadDefinition } from '../store/catalogue';
+import { Cipher } from '../store/cipher';
 import type { Connection } from '../store/connection';
 import type { DatabaseOptions } from '../store/data-source';
 import type { Database } from '../store/database';
 import { refusalOf } from '../store/faults';
 import { openDatabase } from '../store/open-database';
 import { advanceRevision, readRevisions } from '../store/revisions';
+import { runAfterHooks } from './after-hooks';
+import { assertKeyIsSet } from './check-encryption';
+import { assertScriptsParse } from './check-scripts';
+import type { ReadScope } from './read/scope';
 import { applyModel } from './schema/change-schema';
+import { NO_REQUEST, type RequestInfo, type Scripting } from './scripts';
 import { type Attempt, Session } from './session';
 import { type Snapshot, Snapshots } from './snapshots';
+import { settle } from './write/hooks';
 import { newTransaction, type Transaction } from './write/transaction';
 
 const MAX_ATTEMPTS = 10;
@@ -25,6 +32,8 @@ const MAX_ATTEMPTS = 10;
 export interface EngineOptions extends DatabaseOptions {
   readonly log: Logger;
   readonly limits?: Partial<Limits>;
+  readonly scripting: Scripting;
+  readonly encryptionKey?: string;
   /** Runs before a schema change touches data. It throws `InvalidModel` if an API could not serve the model. */
   readonly checkModel: (model: Model) => void;
 }
@@ -36,6 +45,7 @@ export interface SchemaChangeOptions {
 /** Holds the database and what is known of it, and runs transactions. Requests reach it through a `Session`. */
 export class Engine {
   readonly limits: Limits;
+  readonly cipher: Cipher;
 
   private constructor(
     readonly database: Database,
@@ -43,6 +53,7 @@ export class Engine {
     private readonly options: EngineOptions,
   ) {
     this.limits = withDefaultLimits(options.limits);
+    this.cipher = new Cipher(options.encryptionKey);
   }
 
   static async open(options: EngineOptions): Promise<Engine> {
@@ -81,8 +92,22 @@ export class Engine {
     }
   }
 
-  session(attempt: Attempt, caller: Caller): Session {
-    return new Session(this, attempt, caller);
+  session(attempt: Attempt, caller: Caller, info?: () => RequestInfo): Session {
+    return new Session(this, attempt, this.scopeOf(attempt.snapshot, caller, info));
+  }
+
+  scopeOf({ model }: Snapshot, caller: Caller, info = () => NO_REQUEST): ReadScope {
+    const { scripting, log } = this.options;
+    const request = {
+      scripting,
+      log,
+      info,
+      cipher: this.cipher,
+      limits: this.limits,
+      me: caller,
+      store: new Map(),
+    };
+    return { model, caller, request, reader: this.database };
   }
 
   logDenial({ signature, verb, reason, caller, attribute }: Denial): void {
@@ -103,21 +128,26 @@ export class Engine {
 
   async transact<T>(
     attempt: Attempt,
-    caller: Caller,
+    scope: ReadScope,
     work: (transaction: Transaction) => Promise<T>,
   ): Promise<T> {
     const { model, revisions } = attempt.snapshot;
-    const { result, outdates } = await this.noticingChanges(model, () =>
+    const { result, transaction } = await this.noticingChanges(model, () =>
       this.database.write('shared', async (connection) => {
         if ((await readRevisions(connection)).schema !== revisions.schema) throw new StaleModel();
-        const transaction = newTransaction(model, caller, connection);
-        const outcome = { result: await work(transaction), outdates: transaction.outdates };
-        for (const revision of transaction.outdates) await advanceRevision(connection, revision);
+        const open = newTransaction({ ...scope, model }, connection);
+        const outcome = { result: await work(open), transaction: open };
+        await settle(open);
+        for (const revision of open.journal.outdates) await advanceRevision(connection, revision);
         return outcome;
       }),
     );
     attempt.hasCommitted = true;
-    if (outdates.size > 0) await this.announce(this.snapshots.outdate());
+    const { journal, request } = transaction;
+    scope.request.store.clear();
+    for (const [key, value] of request.store) scope.request.store.set(key, value);
+    if (journal.outdates.size > 0) await this.announce(this.snapshots.outdate());
+    await runAfterHooks(this, scope, journal.changes.values());
     return result;
   }
 
@@ -140,8 +170,9 @@ export class Engine {
     }
   }
 
-  close(): Promise<void> {
-    return this.database.close();
+  async close(): Promise<void> {
+    await this.database.close();
+    await this.options.scripting.close();
   }
 
   private async applyEdit(
@@ -153,7 +184,9 @@ export class Engine {
     const before = this.snapshots.modelAt(schema) ?? buildModel(await loadDefinition(connection));
     const model = buildEditedModel(before, edit(before));
     this.options.checkModel(model);
-    await applyModel(connection, before, model, allowDataLoss);
+    assertScriptsParse(this.options.scripting, before, model);
+    assertKeyIsSet(this.cipher, model);
+    await applyModel(connection, before, model, { allowDataLoss, cipher: this.cipher });
     await advanceRevision(connection, 'schema');
     // Principals that went with their type have taken their type grants along.
     const isStoredAsBuilt = before.principal.family.every(({ id }) => model.typesById.has(id));

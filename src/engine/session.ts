@@ -9,6 +9,7 @@ import { idIn } from '../operation/filter';
 import type { Limits } from '../operation/limits';
 import type {
   AccessOperation,
+  CallOperation,
   DeleteOperation,
   Operation,
   ReadOperation,
@@ -23,6 +24,7 @@ import {
   type SaveResult,
 } from '../operation/result';
 import { type Selection, WHOLE_LIST } from '../operation/selection';
+import { callMethod, type CallResult } from './call-method';
 import type { Engine, SchemaChangeOptions } from './engine';
 import { explain, type Question } from './explain/explain';
 import { ReadBudget } from './read/budget';
@@ -34,6 +36,7 @@ import type { ReadScope } from './read/scope';
 import type { Snapshot } from './snapshots';
 import { changeAccessEntry, listAccessEntries } from './write/access-entries';
 import { deleteObjects } from './write/delete-objects';
+import { settle } from './write/hooks';
 import { createLinks, deleteLinks } from './write/link-objects';
 import { saveObjects } from './write/save-objects';
 import type { Transaction } from './write/transaction';
@@ -47,23 +50,24 @@ export interface Attempt {
 /** One caller's way into the engine during one request. Every operation passes the gate here. */
 export class Session {
   readonly model: Model;
+  readonly caller: Caller;
   readonly gate: Gate;
   readonly limits: Limits;
   private readonly budget: ReadBudget;
-  private readonly scope: ReadScope;
   private readonly admitted = new WeakSet<Operation>();
 
   constructor(
     private readonly engine: Engine,
     private readonly attempt: Attempt,
-    readonly caller: Caller,
+    private readonly scope: ReadScope,
   ) {
+    const { caller } = scope;
+    this.caller = caller;
     const { model, grants } = attempt.snapshot;
     this.model = model;
     this.gate = new Gate(grants, caller, (denial) => engine.logDenial(denial));
     this.limits = engine.limits;
     this.budget = new ReadBudget(engine.limits);
-    this.scope = { model, caller, reader: engine.database };
   }
 
   /** The limit at which a list was cut, if one was. */
@@ -76,7 +80,8 @@ export class Session {
     if (this.admitted.has(operation)) return;
     // An earlier write of the same request may create the object, so this verdict is not kept.
     if (operation.kind === 'access') return this.admitAccess(operation);
-    admit(this.gate, this.model, operation);
+    if (operation.kind === 'call') this.gate.assertPasses(operation.endpoint, operation.verb);
+    else admit(this.gate, this.model, operation);
     this.admitted.add(operation);
   }
 
@@ -113,6 +118,7 @@ export class Session {
       const saved = await (relationship
         ? createLinks(transaction, relationship, operation)
         : saveObjects(transaction, operation));
+      await settle(transaction);
       return { created: saved.created, objects: await this.readBack(transaction, operation, saved.objects) };
     });
   }
@@ -126,6 +132,15 @@ export class Session {
         ? deleteLinks(transaction, relationship, operation)
         : deleteObjects(transaction, operation),
     );
+  }
+
+  /** A method for GET cannot write: a link from another site would set it off under a browser's cookie. */
+  async call(operation: CallOperation): Promise<CallResult> {
+    await this.admit(operation);
+    const run = (scope: ReadScope): Promise<CallResult> => callMethod(scope, this.gate, operation);
+    return operation.verb === 'GET'
+      ? this.engine.noticingChanges(this.model, () => run(this.scope))
+      : this.transact(run);
   }
 
   async listAccess(operation: AccessOperation): Promise<AccessEntry[]> {
@@ -152,7 +167,7 @@ export class Session {
   }
 
   private transact<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
-    return this.engine.transact(this.attempt, this.caller, work);
+    return this.engine.transact(this.attempt, this.scope, work);
   }
 
   /** Inside the transaction, so that a result which is too large undoes the write. */

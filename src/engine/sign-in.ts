@@ -86,31 +86,39 @@ export class SignIn {
     const refusal = proof.kind === 'password' ? wrongCredentials : invalidToken;
     if (!account) throw refusal();
     const { caller, passwordHash } = account;
-    return this.engine.transact(attempt, caller, async ({ reader, outdates }) => {
-      // The password may have changed, and ended all sessions, since it was verified.
-      const [current] = await reader.all(
-        sql`SELECT password, blocked FROM sg_principal WHERE id = ${caller.id}`,
-      );
-      if (current?.password !== passwordHash || current.blocked) throw refusal();
-      if (proof.kind === 'refresh') {
-        const spent = await findSession(reader, 'refresh_hash', hashSecret(proof.secret));
-        if (!spent) throw refusal();
-        await endSession(reader, spent.secretHash);
-        outdates.add('access');
-      }
-      return startSession(reader, caller.id, kind, this.lifetimes);
-    });
+    return this.engine.transact(
+      attempt,
+      this.engine.scopeOf(attempt.snapshot, caller),
+      async ({ reader, journal }) => {
+        // The password may have changed, and ended all sessions, since it was verified.
+        const [current] = await reader.all(
+          sql`SELECT password, blocked FROM sg_principal WHERE id = ${caller.id}`,
+        );
+        if (current?.password !== passwordHash || current.blocked) throw refusal();
+        if (proof.kind === 'refresh') {
+          const spent = await findSession(reader, 'refresh_hash', hashSecret(proof.secret));
+          if (!spent) throw refusal();
+          await endSession(reader, spent.secretHash);
+          journal.outdates.add('access');
+        }
+        return startSession(reader, caller.id, kind, this.lifetimes);
+      },
+    );
   }
 
   /** Ends the session that made the request, and all the user's tokens. */
   async signOut(attempt: Attempt, gate: Gate, { caller, session }: Identity): Promise<void> {
     gate.assertPasses({ kind: 'service', signature: '_logout' }, 'POST');
     if (caller.kind !== 'user') return;
-    await this.engine.transact(attempt, caller, async ({ reader, outdates }) => {
-      if (session) await endSession(reader, session.secretHash);
-      await endTokensOf(reader, caller.id);
-      outdates.add('access');
-    });
+    await this.engine.transact(
+      attempt,
+      this.engine.scopeOf(attempt.snapshot, caller),
+      async ({ reader, journal }) => {
+        if (session) await endSession(reader, session.secretHash);
+        await endTokensOf(reader, caller.id);
+        journal.outdates.add('access');
+      },
+    );
   }
 
   private async accountOf(attempt: Attempt, proof: Proof, adminsOnly: boolean): Promise<Account | undefined> {

@@ -1,5 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Engine } from '../engine/engine';
+import type { RequestInfo } from '../engine/scripts';
 import type { Attempt, Session } from '../engine/session';
 import type { Identity, Proof, SignIn } from '../engine/sign-in';
 import type { IssuedSession, SessionKind } from '../identity/sessions';
@@ -25,7 +26,7 @@ export class Exchange {
     readonly request: FastifyRequest,
     readonly reply: FastifyReply,
   ) {
-    this.session = services.engine.session(attempt, identity.caller);
+    this.session = services.engine.session(attempt, identity.caller, () => requestInfoOf(request));
   }
 
   /** `ignoreDeadToken` is for signing in again, which a client may do while it still sends its old token. */
@@ -67,4 +68,10 @@ export class Exchange {
     const { caller } = await this.services.signIn.identify(this.attempt, { kind: 'cookie', secret });
     return this.services.engine.session(this.attempt, caller);
   }
+}
+
+function requestInfoOf({ url, headers, protocol, host }: FastifyRequest): RequestInfo {
+  const parameters = Object.fromEntries(new URLSearchParams(url.split(/\?(.*)/s)[1]));
+  const locale = parameters._locale ?? /^[A-Za-z]+(-\w+)?/.exec(headers['accept-language'] ?? '')?.[0];
+  return { parameters, locale: locale?.replace('-', '_') ?? null, baseUrl: `${protocol}://${host}` };
 }

@@ -54,31 +54,33 @@ export class Directory {
 
   private async loadAccounts(condition: Sql): Promise<Account[]> {
     const rows = await this.reader.all(sql`
-      SELECT p.id, p.name, p.password, p.is_admin, p.blocked FROM sg_principal p
+      SELECT p.id, p.type_id, p.name, p.password, p.is_admin, p.blocked FROM sg_principal p
       WHERE ${condition} AND ${belongsTo(this.userType, 'p')}`);
     return Promise.all(
       rows.map(async (row) => ({
         caller: {
           kind: 'user' as const,
           id: row.id as string,
+          typeId: row.type_id as string,
           name: row.name as string | null,
           isAdmin: Boolean(row.is_admin),
-          principalIds: await this.loadPrincipalIds(row.id as string),
+          principalIds: await loadPrincipalIds(this.reader, row.id as string),
         },
         passwordHash: row.password as string | null,
         blocked: Boolean(row.blocked),
       })),
     );
   }
+}
 
-  private async loadPrincipalIds(userId: string): Promise<string[]> {
-    const rows = await this.reader.all<{ id: string }>(sql`
-      WITH RECURSIVE above (id) AS (
-        SELECT source_id FROM sg_membership WHERE target_id = ${userId}
-        UNION SELECT m.source_id FROM above JOIN sg_membership m ON m.target_id = above.id)
-      SELECT id FROM above`);
-    return [userId, ...rows.map(({ id }) => id)];
-  }
+/** A principal's own id, and then those of its groups at any depth. */
+export async function loadPrincipalIds(reader: Reader, id: string): Promise<string[]> {
+  const rows = await reader.all<{ id: string }>(sql`
+    WITH RECURSIVE above (id) AS (
+      SELECT source_id FROM sg_membership WHERE target_id = ${id}
+      UNION SELECT m.source_id FROM above JOIN sg_membership m ON m.target_id = above.id)
+    SELECT id FROM above`);
+  return [id, ...rows.map((row) => row.id)];
 }
 
 // What is missing is not remembered, so a new user or session needs no announcement.

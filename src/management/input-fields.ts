@@ -20,7 +20,7 @@ import { unprocessable } from '../operation/errors';
 type Presence = 'required' | 'optional' | 'nullable';
 type TypeThunk = () => object;
 
-const MAX_TEXT_LENGTH = 65_536;
+const MAX_TEXT_LENGTH = 1_000_000;
 
 function field(
   type: TypeThunk,

@@ -1,15 +1,17 @@
 import { InputType } from 'type-graphql';
 import {
+  type AttributeKindName,
   CARDINALITIES,
   type Cardinality,
   type Cascade,
   CASCADES,
+  COMPUTED_KINDS,
   type Direction,
   DIRECTIONS,
   PROPAGATION_MODES,
   type PropagationMode,
 } from '../model/definition';
-import { KIND_NAMES, type KindName } from '../model/kinds';
+import { KIND_NAMES } from '../model/kinds';
 import { type Permission, PERMISSIONS } from '../model/permissions';
 import {
   Choice,
@@ -22,8 +24,9 @@ import {
   TextList,
   TypeReference,
 } from './input-fields';
+import { NestedSchemaMethodInput } from './method-inputs';
 
-export const KIND_CHOICES = choicesOf('SchemaAttributeKind', KIND_NAMES);
+export const KIND_CHOICES = choicesOf('SchemaAttributeKind', [...KIND_NAMES, ...COMPUTED_KINDS]);
 export const CARDINALITY_CHOICES = choicesOf('SchemaCardinality', CARDINALITIES);
 export const DIRECTION_CHOICES = choicesOf('SchemaDirection', DIRECTIONS);
 export const CASCADE_CHOICES = choicesOf('SchemaCascade', CASCADES);
@@ -44,6 +47,10 @@ abstract class SchemaAttributeOptions {
   @Flag("Part of the type's one compound unique key.") compound?: boolean;
   @Flag() indexed?: boolean;
   @Flag('Only admins may set it.') readOnly?: boolean;
+  @Text('nullable', 'For a Function attribute.') readFunction?: string | null;
+  @Text('nullable', 'For a Function attribute. It gets `value`.') writeFunction?: string | null;
+  @Text('nullable', 'For a Function attribute: boolean, string, int, long, double or date.') typeHint?:
+    string | null;
   @Text('nullable') dbName?: string | null;
   @Text('nullable') contentType?: string | null;
   @Text('nullable') description?: string | null;
@@ -53,7 +60,7 @@ abstract class SchemaAttributeOptions {
 export class NestedSchemaAttributeInput extends SchemaAttributeOptions {
   @Id('nullable') id?: string | null;
   @Text('required') name!: string;
-  @Choice(KIND_CHOICES, 'required') kind!: KindName;
+  @Choice(KIND_CHOICES, 'required') kind!: AttributeKindName;
 }
 
 @InputType()
@@ -65,7 +72,7 @@ export class CreateSchemaAttributeInput extends NestedSchemaAttributeInput {
 export class UpdateSchemaAttributeInput extends SchemaAttributeOptions {
   @TypeReference('optional') schemaType?: string;
   @Text('optional') name?: string;
-  @Choice(KIND_CHOICES, 'optional') kind?: KindName;
+  @Choice(KIND_CHOICES, 'optional') kind?: AttributeKindName;
 }
 
 @InputType()
@@ -107,6 +114,7 @@ export class CreateSchemaTypeInput extends SchemaTypeOptions {
   @Text('required') name!: string;
   @InputList(() => [NestedSchemaAttributeInput]) attributes?: NestedSchemaAttributeInput[];
   @InputList(() => [NestedSchemaViewInput]) views?: NestedSchemaViewInput[];
+  @InputList(() => [NestedSchemaMethodInput]) methods?: NestedSchemaMethodInput[];
 }
 
 @InputType()

@@ -3,6 +3,8 @@ import { distinct } from '../model/collections';
 import {
   ATTRIBUTE_DEFAULTS,
   type AttributeDefinition,
+  METHOD_DEFAULTS,
+  type MethodDefinition,
   RELATIONSHIP_DEFAULTS,
   type RelationshipDefinition,
   type SchemaDefinition,
@@ -19,10 +21,21 @@ import { InvalidModel, quote } from '../model/problem';
 import { defaultAttributeName } from './default-names';
 import { checked } from './input-fields';
 import * as inputs from './inputs';
+import {
+  CreateSchemaMethodInput,
+  SchemaMethodParameterInput,
+  UpdateSchemaMethodInput,
+} from './method-inputs';
 import { PartList } from './part-list';
 
 export type PartName =
-  'SchemaType' | 'SchemaAttribute' | 'SchemaView' | 'SchemaRelationship' | 'SchemaGrant' | 'SchemaSettings';
+  | 'SchemaType'
+  | 'SchemaAttribute'
+  | 'SchemaView'
+  | 'SchemaRelationship'
+  | 'SchemaMethod'
+  | 'SchemaGrant'
+  | 'SchemaSettings';
 
 /** How an API calls a part of the schema and its fields, for errors. */
 export interface Vocabulary {
@@ -38,6 +51,7 @@ export class SchemaDraft {
   readonly attributes: PartList<AttributeDefinition>;
   readonly views: PartList<ViewDefinition>;
   readonly relationships: PartList<RelationshipDefinition>;
+  readonly methods: PartList<MethodDefinition>;
   readonly typeGrants: PartList<TypeGrantDefinition>;
   private settings: Settings;
   private usedIds: Set<string> | undefined;
@@ -53,6 +67,7 @@ export class SchemaDraft {
     this.views = new PartList(vocabulary.part('SchemaView'), definition.views);
     this.relationships = new PartList(vocabulary.part('SchemaRelationship'), definition.relationships);
     this.typeGrants = new PartList(vocabulary.part('SchemaGrant'), definition.typeGrants);
+    this.methods = new PartList('SchemaMethod', definition.methods);
     this.settings = definition.settings;
   }
 
@@ -63,6 +78,7 @@ export class SchemaDraft {
       attributes: attributes.all,
       views: views.all,
       relationships: relationships.all,
+      methods: this.methods.all,
       typeGrants: typeGrants.all,
       settings,
     };
@@ -79,6 +95,7 @@ export class SchemaDraft {
       parent,
       attributes = [],
       views = [],
+      methods = [],
       ...rest
     } = this.check('SchemaType', inputs.CreateSchemaTypeInput, input);
     const parentId = parent ? this.typeId(parent, 'SchemaType', 'parent') : null;
@@ -90,6 +107,7 @@ export class SchemaDraft {
     });
     for (const attribute of attributes) this.createAttribute({ ...attribute, schemaType });
     for (const view of views) this.createView({ ...view, schemaType });
+    for (const method of methods) this.createMethod({ ...method, schemaType });
     return schemaType;
   }
 
@@ -103,13 +121,13 @@ export class SchemaDraft {
     });
   }
 
-  /** Its attributes, views, relationships and type grants go with it. */
+  /** Its attributes, views, methods, relationships and type grants go with it. */
   deleteType(reference: string): string {
     const { id, name } = this.findType(reference) ?? this.types.require(reference);
     if (this.model.typesById.get(id)?.builtIn)
       throw new InvalidModel('is_built_in', { type: name }, 'a built-in type cannot be deleted');
     this.types.delete(id);
-    for (const list of [this.attributes, this.views, this.typeGrants])
+    for (const list of [this.attributes, this.views, this.methods, this.typeGrants])
       list.deleteWhere(({ typeId }) => typeId === id);
     this.relationships.deleteWhere(({ sourceId, targetId }) => sourceId === id || targetId === id);
     return id;
@@ -186,6 +204,22 @@ export class SchemaDraft {
     return this.putRelationship({ ...current, source, target, ...changes });
   }
 
+  /** Without a type, the method is global. */
+  createMethod(input: CreateSchemaMethodInput): string {
+    const { id, ...rest } = this.check('SchemaMethod', CreateSchemaMethodInput, input);
+    return this.putMethod(
+      { ...METHOD_DEFAULTS, typeId: null, name: rest.name, id: this.unusedId(id, 'SchemaMethod') },
+      rest,
+    );
+  }
+
+  updateMethod(id: string, input: UpdateSchemaMethodInput): string {
+    return this.putMethod(
+      this.methods.require(id),
+      this.check('SchemaMethod', UpdateSchemaMethodInput, input),
+    );
+  }
+
   createTypeGrant(input: inputs.CreateSchemaGrantInput): string {
     const { id, schemaType, principal, permissions } = this.check(
       'SchemaGrant',
@@ -231,6 +265,23 @@ export class SchemaDraft {
       format: attribute.format || null,
       defaultValue: attribute.defaultValue || null,
     });
+  }
+
+  private putMethod(
+    method: MethodDefinition,
+    { schemaType = method.typeId, parameters, ...rest }: UpdateSchemaMethodInput,
+  ): string {
+    const declared = parameters?.map((parameter) => {
+      const {
+        name,
+        parameterType = null,
+        description = null,
+        exampleValue = null,
+      } = this.check('SchemaMethod', SchemaMethodParameterInput, parameter);
+      return { name, parameterType, description, exampleValue };
+    });
+    const typeId = schemaType === null ? null : this.typeId(schemaType, 'SchemaMethod');
+    return this.methods.put({ ...method, ...rest, typeId, parameters: declared ?? method.parameters });
   }
 
   private putRelationship({ source, target, sourceName, targetName, ...rest }: RelationshipFields): string {
@@ -306,8 +357,13 @@ function idsIn({ node, typesById, relationships, definition }: Model): Set<strin
   const types = [node, ...typesById.values()];
   const attributes = types.flatMap((type) => [...type.attributes.values()]);
   return new Set(
-    [...types, ...attributes, ...relationships, ...definition.views, ...definition.typeGrants].map(
-      ({ id }) => id,
-    ),
+    [
+      ...types,
+      ...attributes,
+      ...relationships,
+      ...definition.views,
+      ...definition.methods,
+      ...definition.typeGrants,
+    ].map(({ id }) => id),
   );
 }

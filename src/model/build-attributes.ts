@@ -1,6 +1,7 @@
 import type { OpenType } from './build-types';
 import type { AttributeSpec } from './built-in';
-import { type Value, ValueKind } from './kinds';
+import { isComputedKind } from './definition';
+import { type KindName, type Value, ValueKind } from './kinds';
 import { type Attribute, isStored, type LocalAttribute, type RemoteAttribute } from './model';
 import { assertName, pascalCase } from './names';
 import { InvalidModel, InvalidValue, quote } from './problem';
@@ -19,7 +20,7 @@ export function addAttributes(
   const base = type.lineage[1];
   for (const [name, attribute] of base?.attributes ?? []) type.attributes.set(name, attribute);
 
-  const declared = locals.map((spec) => buildLocal(type, spec));
+  const declared = locals.filter(({ kind }) => !isComputedKind(kind)).map((spec) => buildLocal(type, spec));
   const spellings = new Map([...type.attributes.values()].map((known) => [pascalCase(known.name), known]));
   for (const attribute of [...declared, ...remotes]) {
     const place = { type: type.name, property: attribute.name };
@@ -71,7 +72,7 @@ function buildLocal(type: OpenType, spec: AttributeSpec): LocalAttribute {
   const kind = explained(
     place,
     `the format ${quote(spec.format)}`,
-    () => new ValueKind(spec.kind, spec.format),
+    () => new ValueKind(spec.kind as KindName, spec.format),
   );
   assertFlagsFit(spec, kind, place);
   return {
@@ -101,11 +102,11 @@ function defaultOf(spec: AttributeSpec, kind: ValueKind): Value {
 }
 
 function assertFlagsFit(spec: AttributeSpec, kind: ValueKind, place: Place): void {
-  if ((spec.unique || spec.compound) && (kind.isArray || kind.name === 'Password')) {
+  if ((spec.unique || spec.compound) && (kind.isArray || kind.isSecret)) {
     throw new InvalidModel('invalid_flag', place, `a ${kind.name} attribute cannot be unique or compound`);
   }
-  if (spec.defaultValue !== null && kind.name === 'Password') {
-    throw new InvalidModel('invalid_flag', place, 'a Password attribute cannot have a default');
+  if (spec.defaultValue !== null && kind.isSecret) {
+    throw new InvalidModel('invalid_flag', place, `a ${kind.name} attribute cannot have a default`);
   }
 }
 

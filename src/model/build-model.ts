@@ -1,11 +1,13 @@
 import { addAttributes } from './build-attributes';
+import { addComputedAttribute } from './build-computed';
+import { addMethods, buildGlobalMethods } from './build-methods';
 import { buildLinkType, buildRelationship, remoteAttributesAtEnds } from './build-relationships';
 import { buildTypes, type OpenType } from './build-types';
 import { addViews, distinctViewNames } from './build-views';
 import { BUILT_IN_ATTRIBUTES, BUILT_IN_RELATIONSHIPS, BUILT_IN_VIEWS, builtInId } from './built-in';
 import { CATALOGUE_ATTRIBUTES, CATALOGUE_RELATIONSHIPS, CATALOGUE_VIEWS } from './catalogue-types';
 import { groupBy } from './collections';
-import type { SchemaDefinition } from './definition';
+import { isComputedKind, type SchemaDefinition } from './definition';
 import { flowsOf } from './flows';
 import type { Model, TypeModel } from './model';
 import { InvalidModel } from './problem';
@@ -35,9 +37,14 @@ export function buildModel(definition: SchemaDefinition): Model {
       'this relationship already exists',
     );
   }
-  for (const type of types.values()) {
+  for (const type of types.values())
     addAttributes(type, locals.get(type.id) ?? [], remotes.get(type.id) ?? []);
+  const methods = groupBy(definition.methods, ({ typeId }) => typeId);
+  for (const type of types.values()) {
+    for (const attribute of locals.get(type.id) ?? [])
+      if (isComputedKind(attribute.kind)) addComputedAttribute(type, attribute);
     addViews(type, builtInViews.get(type.id) ?? [], definedViews.get(type.id) ?? []);
+    addMethods(type, methods.get(type.id) ?? []);
   }
   assertTablesHaveRoom(definition, types);
 
@@ -51,6 +58,7 @@ export function buildModel(definition: SchemaDefinition): Model {
     types: new Map(addressable.map((type) => [type.name, type])),
     typesById: new Map(addressable.map((type) => [type.id, type])),
     relationships,
+    globalMethods: buildGlobalMethods(methods.get(null) ?? [], all),
     flows: linked.flatMap(flowsOf),
     viewNames: distinctViewNames(all),
     node,

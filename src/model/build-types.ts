@@ -1,7 +1,7 @@
 import { EXTENSIBLE_TYPES, NODE_TYPE, RESOURCE_ACCESS_TYPE, type TypeSpec } from './built-in';
 import { CATALOGUE_TYPES } from './catalogue-types';
 import type { SchemaDefinition, TypeDefinition } from './definition';
-import type { Attribute, RequiredLink, TypeModel, UniqueKey } from './model';
+import type { Attribute, HookName, Method, RequiredLink, TypeModel, UniqueKey } from './model';
 import { assertName } from './names';
 import { InvalidModel } from './problem';
 
@@ -12,6 +12,8 @@ export interface OpenType extends TypeModel {
   readonly family: OpenType[];
   readonly attributes: Map<string, Attribute>;
   readonly views: Map<string, readonly Attribute[]>;
+  readonly methods: Map<string, Method>;
+  readonly hooks: Record<HookName, Method[]>;
   readonly uniqueKeys: UniqueKey[];
   readonly requiredLinks: RequiredLink[];
 }
@@ -84,6 +86,8 @@ export function openType(
     family: [],
     attributes: new Map(),
     views: new Map(),
+    methods: new Map(),
+    hooks: { onCreate: [], onSave: [], onDelete: [], afterCreate: [], afterSave: [], afterDelete: [] },
     uniqueKeys: [],
     requiredLinks: [],
     typeGrants: ownGrants.length > 0 ? ownGrants : (parent?.typeGrants ?? []),

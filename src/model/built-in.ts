@@ -188,6 +188,7 @@ export const EMPTY_DEFINITION: SchemaDefinition = {
   attributes: [],
   relationships: [],
   views: [],
+  methods: [],
   typeGrants: [],
   settings: { structrCompatibility: false },
 };

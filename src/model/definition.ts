@@ -6,6 +6,7 @@ export interface SchemaDefinition {
   readonly attributes: readonly AttributeDefinition[];
   readonly relationships: readonly RelationshipDefinition[];
   readonly views: readonly ViewDefinition[];
+  readonly methods: readonly MethodDefinition[];
   readonly typeGrants: readonly TypeGrantDefinition[];
   readonly settings: Settings;
 }
@@ -24,11 +25,18 @@ export interface TypeDefinition {
   readonly defaultVisibleToAuth: boolean;
 }
 
+export const COMPUTED_KINDS = ['Function', 'Count', 'Notion', 'IdNotion'] as const;
+export type AttributeKindName = KindName | (typeof COMPUTED_KINDS)[number];
+
+export function isComputedKind(kind: AttributeKindName): kind is (typeof COMPUTED_KINDS)[number] {
+  return COMPUTED_KINDS.some((computed) => computed === kind);
+}
+
 export interface AttributeDefinition {
   readonly id: string;
   readonly typeId: string;
   readonly name: string;
-  readonly kind: KindName;
+  readonly kind: AttributeKindName;
   readonly format: string | null;
   readonly defaultValue: string | null;
   readonly notNull: boolean;
@@ -36,6 +44,9 @@ export interface AttributeDefinition {
   readonly compound: boolean;
   readonly indexed: boolean;
   readonly readOnly: boolean;
+  readonly readFunction: string | null;
+  readonly writeFunction: string | null;
+  readonly typeHint: string | null;
   /** Carried for Structr, where it names the stored property. Columns are named after the id. */
   readonly dbName: string | null;
   readonly contentType: string | null;
@@ -86,6 +97,32 @@ export interface ViewDefinition {
   readonly sortOrder: string | null;
 }
 
+export const METHOD_VERBS = ['POST', 'GET', 'PUT', 'PATCH', 'DELETE'] as const;
+
+export interface MethodDefinition {
+  readonly id: string;
+  /** Null for a global method. */
+  readonly typeId: string | null;
+  readonly name: string;
+  readonly source: string;
+  readonly isStatic: boolean;
+  readonly isPrivate: boolean;
+  readonly httpVerb: (typeof METHOD_VERBS)[number];
+  /** REST answers without the envelope. */
+  readonly returnRawResult: boolean;
+  readonly parameters: readonly ParameterDefinition[];
+  readonly summary: string | null;
+  readonly description: string | null;
+  readonly tags: readonly string[];
+}
+
+export interface ParameterDefinition {
+  readonly name: string;
+  readonly parameterType: string | null;
+  readonly description: string | null;
+  readonly exampleValue: string | null;
+}
+
 export interface TypeGrantDefinition {
   readonly id: string;
   readonly typeId: string;
@@ -109,10 +146,25 @@ export const ATTRIBUTE_DEFAULTS = {
   compound: false,
   indexed: false,
   readOnly: false,
+  readFunction: null,
+  writeFunction: null,
+  typeHint: null,
   dbName: null,
   contentType: null,
   description: null,
 } satisfies Partial<AttributeDefinition>;
+
+export const METHOD_DEFAULTS = {
+  source: '',
+  isStatic: false,
+  isPrivate: false,
+  httpVerb: 'POST',
+  returnRawResult: false,
+  parameters: [],
+  summary: null,
+  description: null,
+  tags: [],
+} satisfies Partial<MethodDefinition>;
 
 export const RELATIONSHIP_DEFAULTS = {
   cardinality: 'MANY_TO_MANY',

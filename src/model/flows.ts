@@ -89,8 +89,19 @@ export function typesDownstream(flows: readonly Flow[], relationship: Relationsh
   return distinct([...reached].flatMap(({ family }) => family));
 }
 
-/** `id` and `type` are never hidden, and `ownerId` would give away a hidden `owner`. */
+/** `id` and `type` are never hidden, and `owner` and `ownerId` would give each other away. */
 export function namesHiddenBy({ relationship }: Flow): string[] {
   const names = relationship.definition.hiddenAttributes.filter((name) => name !== 'id' && name !== 'type');
-  return names.includes('owner') ? [...names, 'ownerId'] : names;
+  return names.includes('owner') || names.includes('ownerId')
+    ? distinct([...names, 'owner', 'ownerId'])
+    : names;
+}
+
+/** A Count or Notion would give away the remote attribute that it is made from. */
+export function withDerived({ family }: TypeModel, names: readonly string[]): string[] {
+  const attributes = family.flatMap((member) => [...member.attributes.values()]);
+  const derived = attributes.filter(
+    (one) => one.category === 'local' && 'through' in one.source && names.includes(one.source.through.name),
+  );
+  return distinct([...names, ...derived.map((one) => one.name)]);
 }

@@ -1,8 +1,15 @@
+import { notionFormatOf } from './build-computed';
 import { buildModel } from './build-model';
 import { distinct } from './collections';
-import type { RelationshipDefinition, SchemaDefinition, ViewDefinition } from './definition';
+import {
+  type AttributeDefinition,
+  isComputedKind,
+  type RelationshipDefinition,
+  type SchemaDefinition,
+  type ViewDefinition,
+} from './definition';
 import { typesDownstream } from './flows';
-import type { Attribute, Model, TypeModel } from './model';
+import { type Attribute, type Model, objectTypesOf, type TypeModel } from './model';
 import { splitNames } from './names';
 
 /**
@@ -10,7 +17,8 @@ import { splitNames } from './names';
  * the attributes they meant before: a renamed one gets its new name, and a removed one drops out.
  */
 export function buildEditedModel(before: Model, edited: SchemaDefinition): Model {
-  const withoutViews = buildModel({ ...edited, views: [] });
+  const attributes = followNotions(before, edited);
+  const withoutViews = buildModel({ ...edited, attributes, views: [] });
   const earlierViews = new Map(before.definition.views.map((view) => [view.id, view]));
 
   function follow(view: ViewDefinition): ViewDefinition {
@@ -35,11 +43,11 @@ export function buildEditedModel(before: Model, edited: SchemaDefinition): Model
       return relationship;
     // One name can stand for attributes of several types. Each stays hidden under whatever name it has now.
     const hiddenAttributes = relationship.hiddenAttributes.flatMap((name) => {
-      const holders = typesDownstream(before.flows, earlier).filter(({ attributes }) => attributes.has(name));
+      const holders = typesDownstream(before.flows, earlier).filter((type) => type.attributes.has(name));
       if (holders.length === 0) return [name];
-      return holders.flatMap(({ id, attributes }) => {
-        const newType = withoutViews.typesById.get(id);
-        return (newType && successorOf(attributes.get(name), newType)?.name) ?? [];
+      return holders.flatMap((holder) => {
+        const newType = withoutViews.typesById.get(holder.id);
+        return (newType && successorOf(holder.attributes.get(name), newType)?.name) ?? [];
       });
     });
     return { ...relationship, hiddenAttributes: distinct(hiddenAttributes) };
@@ -47,8 +55,43 @@ export function buildEditedModel(before: Model, edited: SchemaDefinition): Model
 
   return buildModel({
     ...edited,
+    attributes,
     views: edited.views.map(follow),
     relationships: edited.relationships.map(followHidden),
+  });
+}
+
+/** A name whose attribute is gone stays, so that the change is refused rather than the Notion lost. */
+function followNotions(before: Model, edited: SchemaDefinition): readonly AttributeDefinition[] {
+  const stored = edited.attributes.filter(({ kind }) => !isComputedKind(kind));
+  if (stored.length === edited.attributes.length) return edited.attributes;
+  const plain = buildModel({ ...edited, attributes: stored, views: [] });
+  const earlier = new Map(
+    objectTypesOf(before).flatMap((type) =>
+      [...type.attributes.values()].map((one) => [one.id, one] as const),
+    ),
+  );
+  return edited.attributes.map((definition) => {
+    const old = earlier.get(definition.id);
+    const type = plain.typesById.get(definition.typeId);
+    if (
+      !type ||
+      old?.category !== 'local' ||
+      !('through' in old.source) ||
+      old.definition.format !== definition.format
+    )
+      return definition;
+    const through = successorOf(old.source.through, type);
+    if (through?.category !== 'remote') return definition;
+    const { keys, creates } = notionFormatOf(definition);
+    const { related } = old.source.through;
+    const names = [
+      through.name,
+      ...keys.map((key) => successorOf(related.attributes.get(key), through.related)?.name ?? key),
+    ];
+    return names.join() === [old.source.through.name, ...keys].join()
+      ? definition
+      : { ...definition, format: [...names, ...(creates ? ['true'] : [])].join(', ') };
   });
 }
 

@@ -1,5 +1,6 @@
 import type {
   AttributeDefinition,
+  MethodDefinition,
   RelationshipDefinition,
   SchemaDefinition,
   TypeDefinition,
@@ -15,6 +16,7 @@ export interface Model {
   readonly types: ReadonlyMap<string, TypeModel>;
   readonly typesById: ReadonlyMap<string, TypeModel>;
   readonly relationships: readonly Relationship[];
+  readonly globalMethods: ReadonlyMap<string, Method>;
   readonly flows: readonly Flow[];
   readonly viewNames: ReadonlySet<string>;
   /** What all objects have in common. Its family is every object type, across tables. */
@@ -43,6 +45,10 @@ export interface TypeModel {
   /** Own and inherited attributes, by name. */
   readonly attributes: ReadonlyMap<string, Attribute>;
   readonly views: ReadonlyMap<string, readonly Attribute[]>;
+  /** Own and inherited methods by name, apart from the hooks. */
+  readonly methods: ReadonlyMap<string, Method>;
+  /** In the order in which they run: the parents' first. */
+  readonly hooks: Readonly<Record<HookName, readonly Method[]>>;
   readonly uniqueKeys: readonly UniqueKey[];
   readonly requiredLinks: readonly RequiredLink[];
   /** Its own type grants, or else those of the nearest ancestor that has some. */
@@ -59,7 +65,45 @@ export type Protection = 'system' | 'fixed' | 'readOnly' | 'adminOnly' | 'access
 export type ValueSource =
   | { readonly from: 'column'; readonly column: string }
   | { readonly from: 'constant'; readonly value: Scalar }
-  | { readonly from: 'typeName' | 'ownerId' };
+  | { readonly from: 'typeName' | 'ownerId' }
+  | { readonly from: 'count'; readonly through: RemoteAttribute }
+  | { readonly from: 'function'; readonly read?: Script; readonly write?: Script }
+  | NotionSource;
+
+/** Attributes of the related objects, shown as if they were the object's own. */
+export interface NotionSource {
+  readonly from: 'notion';
+  readonly through: RemoteAttribute;
+  readonly keys: readonly StoredAttribute[];
+  /** Whether writing a value that no related object has creates one. */
+  readonly creates: boolean;
+}
+
+export interface Script {
+  readonly source: string;
+  /** How errors name it. */
+  readonly label: string;
+}
+
+export const HOOK_NAMES = [
+  'onCreate',
+  'onSave',
+  'onDelete',
+  'afterCreate',
+  'afterSave',
+  'afterDelete',
+] as const;
+export type HookName = (typeof HOOK_NAMES)[number];
+
+export interface Method extends Script {
+  readonly id: string;
+  readonly name: string;
+  readonly definition: MethodDefinition;
+  /** Undefined for a global method. */
+  readonly declaredBy: TypeModel | undefined;
+  /** One without a kind takes any JSON. */
+  readonly parameters: readonly { name: string; description: string | null; kind: ValueKind | undefined }[];
+}
 
 interface AttributeBase {
   readonly id: string;
@@ -136,6 +180,16 @@ export function isStored(attribute: Attribute): attribute is StoredAttribute {
 
 export function isPassword(attribute: Attribute): boolean {
   return attribute.category === 'local' && attribute.kind.element === 'Password';
+}
+
+/** Whether the database can filter by an attribute. */
+export function isSearchable(attribute: Attribute): boolean {
+  if (attribute.category === 'remote') return true;
+  return !attribute.kind.isSecret && attribute.kind.name !== 'Json' && attribute.source.from !== 'function';
+}
+
+export function isSortable(attribute: Attribute): attribute is LocalAttribute {
+  return attribute.category === 'local' && !attribute.kind.isArray && isSearchable(attribute);
 }
 
 /** The attribute and the earlier declarations whose constraints it keeps. */

@@ -4,14 +4,18 @@ import { InvalidModel, quote } from './problem';
 
 const MAX_NAME_LENGTH = 100;
 
+// JavaScript could not tell an absent `constructor` or `toString` from the inherited one.
+const OBJECT_MEMBERS = Object.getOwnPropertyNames(Object.prototype);
+
 const NAME_RULES = {
   type: { pattern: /^[A-Z][A-Za-z0-9_]*$/, start: 'an upper-case letter', reserved: [] },
-  // JavaScript clients could not tell an absent `constructor` or `toString` from the inherited one.
   attribute: {
     pattern: /^[A-Za-z][A-Za-z0-9_]*$/,
     start: 'a letter',
-    reserved: ['AND', 'OR', 'NOT', 'isNull', ...Object.getOwnPropertyNames(Object.prototype)],
+    reserved: ['AND', 'OR', 'NOT', 'isNull', ...OBJECT_MEMBERS],
   },
+  method: { pattern: /^[A-Za-z][A-Za-z0-9_]*$/, start: 'a letter', reserved: OBJECT_MEMBERS },
+  parameter: { pattern: /^[A-Za-z][A-Za-z0-9_]*$/, start: 'a letter', reserved: OBJECT_MEMBERS },
   view: { pattern: /^[A-Za-z][A-Za-z0-9_]*$/, start: 'a letter', reserved: ['true', 'false', 'null'] },
   relationship: { pattern: /^[A-Za-z][A-Za-z0-9_]*$/, start: 'a letter', reserved: [] },
 } satisfies Record<string, { pattern: RegExp; start: string; reserved: string[] }>;

@@ -8,6 +8,7 @@ export interface AnonymousCaller {
 export interface UserCaller {
   readonly kind: 'user';
   readonly id: string;
+  readonly typeId: string;
   readonly name: string | null;
   readonly isAdmin: boolean;
   /** The user's own id and those of their groups, at any depth. */
@@ -17,6 +18,8 @@ export interface UserCaller {
 /** The server itself, such as a command run by whoever can open the database. */
 export interface SystemCaller {
   readonly kind: 'system';
+  /** The user whose script lifted their rights. They are recorded as the author, but own nothing by it. */
+  readonly onBehalfOf?: string | null;
 }
 
 export const ANONYMOUS: AnonymousCaller = { kind: 'anonymous' };

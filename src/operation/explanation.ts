@@ -32,7 +32,8 @@ export type BreakReason =
   | 'no_propagation'
   | 'link_removes'
   | 'entry_overrides'
-  | 'admin_record';
+  | 'admin_record'
+  | 'admin_only';
 
 export interface PathBreak {
   readonly reason: BreakReason;
@@ -89,8 +90,10 @@ export function explanationLines({
   hiddenAttributes = [],
   text,
   grants = [],
+  isBlocked,
 }: Partial<Explanation>): string[] {
   return [
+    ...(isBlocked ? ['The user is blocked, and cannot sign in'] : []),
     ...rights.flatMap((right) => [
       `${right.permission}: ${right.granted ? 'yes' : 'no'}`,
       ...[...right.path, ...(right.break ? [right.break] : [])].map((step) => `  ${step.text}`),

@@ -10,6 +10,12 @@ export const LIMITS = {
   maxResponseText: { default: 128 * 1024 * 1024, counts: 'characters of stored text in one response' },
   maxListSize: { default: 10_000, counts: 'objects in a list whose size was not asked for' },
   maxResponseObjects: { default: 250_000, counts: 'objects in one response' },
+  maxScriptMilliseconds: {
+    default: 5000,
+    counts: 'milliseconds for a script and the hooks that it sets off',
+  },
+  maxScriptMegabytes: { default: 64, counts: 'megabytes of memory for a script' },
+  maxScriptDepth: { default: 32, counts: 'nested calls of methods and hooks' },
 } as const;
 
 export type LimitName = keyof typeof LIMITS;
@@ -22,7 +28,12 @@ export function withDefaultLimits(chosen: Partial<Limits> = {}): Limits {
 
 export function limitExceeded(limits: Limits, name: LimitName): LimitExceeded {
   const message = `The limit ${name} allows at most ${limits[name]} ${LIMITS[name].counts}`;
-  return new LimitExceeded(name, limits[name], message, name === 'maxBodyBytes' ? 413 : 400);
+  return new LimitExceeded(
+    name,
+    limits[name],
+    message,
+    name === 'maxBodyBytes' ? 413 : name.startsWith('maxScript') ? 422 : 400,
+  );
 }
 
 export function assertWithin(limits: Limits, name: LimitName, amount: number): void {

@@ -1,5 +1,5 @@
 import type { Value } from '../model/kinds';
-import type { Attribute, RemoteAttribute, TypeModel } from '../model/model';
+import type { Attribute, Method, RemoteAttribute, TypeModel } from '../model/model';
 import type { Filter } from './filter';
 import type { Query, Selection } from './selection';
 
@@ -9,6 +9,7 @@ export type Verb = (typeof VERBS)[number];
 /** What a request addresses, without the ids. The gate maps it to a signature. */
 export type Endpoint =
   | ObjectsEndpoint
+  | MethodEndpoint
   | { readonly kind: 'access'; readonly type: TypeModel }
   | { readonly kind: 'schema'; readonly type?: TypeModel }
   | { readonly kind: 'service'; readonly signature: '_login' | '_logout' | '_token' }
@@ -25,8 +26,18 @@ export interface ObjectsEndpoint {
   readonly view?: string;
 }
 
+export interface MethodEndpoint {
+  readonly kind: 'method';
+  /** Undefined for a global method. */
+  readonly type?: TypeModel;
+  readonly method: Method;
+  readonly single: boolean;
+  /** For the objects that the method returns. */
+  readonly view?: string;
+}
+
 /** A request as both APIs hand it to the engine: plain data that nothing changes. */
-export type Operation = ReadOperation | SaveOperation | DeleteOperation | AccessOperation;
+export type Operation = ReadOperation | SaveOperation | DeleteOperation | AccessOperation | CallOperation;
 
 interface ObjectsOperation {
   readonly endpoint: ObjectsEndpoint;
@@ -104,4 +115,16 @@ export interface AccessOperation {
   readonly principalId?: string;
   /** The entry to store, or null to remove it. Without it, entries are only listed. */
   readonly rights?: number | null;
+}
+
+export interface CallOperation {
+  readonly kind: 'call';
+  readonly endpoint: MethodEndpoint;
+  readonly verb: Verb;
+  readonly id?: string;
+  /** A list calls the method once for each entry. */
+  readonly parameters: Input | readonly Input[];
+  /** How the objects in the result are rendered. */
+  readonly depth: number;
+  readonly longAsText?: boolean;
 }

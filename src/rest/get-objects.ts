@@ -1,28 +1,25 @@
+import { Renderer } from '../engine/render/renderer';
+import { chosenSelection, viewSelection } from '../engine/render/view-selection';
 import { splitNames } from '../model/names';
 import { DEFAULT_DEPTH } from '../model/views';
 import { notFound } from '../operation/errors';
 import type { ReadOperation } from '../operation/operation';
 import { envelope, type RestResponse } from './envelope';
-import { Renderer } from './render';
 import type { RestRequest } from './rest-request';
 import type { Target } from './target';
-import { chosenSelection, viewSelection } from './view-selection';
 
 export async function getObjects(request: RestRequest, target: Target): Promise<RestResponse> {
   const { session } = request;
   const { endpoint, verb, type, id, within, property, parameters } = target;
   if (property) parameters.assertNoQuery();
   const depth = parameters.number('outputNestingDepth', 0, session.limits.maxGraphqlDepth) ?? DEFAULT_DEPTH;
-  const size = parameters.number('pageSize', 0);
-  const page = parameters.number('page', 1) ?? 1;
-  const paging = size === undefined || id !== undefined ? undefined : { page, size };
+  const paging = id === undefined ? parameters.paging() : undefined;
   const { maxListSize, maxResponseObjects } = session.limits;
   const listLimit = parameters.has('disableSoftLimit')
     ? maxResponseObjects + 1
-    : Math.max(maxListSize, size ?? 0);
+    : Math.max(maxListSize, paging?.size ?? 0);
   const needsTotal = parameters.has('forceResultCount') || parameters.has('disableSoftLimit');
-  const offset = paging ? Math.min((paging.page - 1) * paging.size, Number.MAX_SAFE_INTEGER) : 0;
-  const query = { filter: parameters.filter(), order: parameters.order(), offset, limit: paging?.size };
+  const query = { ...parameters.query(), ...(id !== undefined && { offset: 0, limit: undefined }) };
   const { selection, shape } = selectionFor(request, target, depth);
   const count = needsTotal ? 'exact' : 'bounded';
 

@@ -1,8 +1,8 @@
-import { isPassword, type TypeModel } from '../model/model';
+import { isSortable, type TypeModel } from '../model/model';
 import { quote } from '../model/problem';
 import { badRequest, type RequestError } from '../operation/errors';
 import { allOf, type Filter } from '../operation/filter';
-import type { Order } from '../operation/selection';
+import type { Order, Query } from '../operation/selection';
 import { resolvePath, searchFilter } from './search';
 
 const PAGING = ['sort', 'order', 'page', 'pageSize'];
@@ -78,6 +78,17 @@ export class Parameters {
     }));
   }
 
+  paging(): { page: number; size: number } | undefined {
+    const [size, page] = [this.number('pageSize', 0), this.number('page', 1) ?? 1];
+    return size === undefined ? undefined : { page, size };
+  }
+
+  query(): Query {
+    const paging = this.paging();
+    const offset = paging ? Math.min((paging.page - 1) * paging.size, Number.MAX_SAFE_INTEGER) : 0;
+    return { filter: this.filter(), order: this.order(), offset, limit: paging?.size };
+  }
+
   /** Ignoring one of these would let a write reach more than the client meant. */
   assertNoPaging(): void {
     const given = PAGING.find((option) => this.has(option));
@@ -94,16 +105,11 @@ export class Parameters {
     const resolved = resolvePath(this.type, key);
     if (!resolved) throw badRequest(`Unknown sort key ${key}`, problem);
     const { path, attribute } = resolved;
-    if (
-      attribute.category === 'local' &&
-      !attribute.kind.isArray &&
-      !isPassword(attribute) &&
-      !path.some(({ toMany }) => toMany)
-    ) {
+    if (isSortable(attribute) && !path.some(({ toMany }) => toMany)) {
       return { path, attribute };
     }
     throw badRequest(
-      `The sort key ${key} must lead to a single value, such as name or project.name, and not to a password`,
+      `The sort key ${key} must lead to a single value, such as name or project.name, that the database can compare`,
       problem,
     );
   }

@@ -1,10 +1,11 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Exchange, type Services } from '../http/exchange';
 import { publicError } from '../http/failures';
-import { badRequest } from '../operation/errors';
+import { badRequest, RequestError } from '../operation/errors';
 import type { Limits } from '../operation/limits';
 import { type Verb, VERBS } from '../operation/operation';
 import { answerAccess } from './access-endpoint';
+import { answerCall } from './call-endpoint';
 import { describeSchema } from './describe-schema';
 import type { RestResponse } from './envelope';
 import { answerExplain } from './explain-endpoint';
@@ -37,7 +38,9 @@ export function sendRestError(error: unknown, reply: FastifyReply, limits: Limit
   const { status, message, problems } = publicError(error, reply, limits);
   if (status === 405) reply.header('allow', problems[0]?.detail);
   const body =
-    status === 500 ? { code: status, error: message } : { code: status, message, errors: problems };
+    status === 500 && !(error instanceof RequestError)
+      ? { code: status, error: message }
+      : { code: status, message, errors: problems };
   return reply.code(status).type(JSON_TYPE).send(JSON.stringify(body));
 }
 
@@ -52,6 +55,8 @@ async function answer(request: RestRequest): Promise<RestResponse> {
   switch (route.kind) {
     case 'objects':
       return answerObjects(request, route);
+    case 'method':
+      return answerCall(request, route);
     case 'access':
       return answerAccess(request, route);
     case 'schema':

@@ -35,14 +35,16 @@ export class RestRequest {
     throw badRequest('The request body must be a JSON object', { token: 'invalid_body' });
   }
 
-  /** One object, or a list of them. */
-  objects(): Input[] {
+  objectOrObjects(): Input | Input[] {
     const body = this.body();
-    const items: unknown[] = Array.isArray(body) ? body : [body];
-    if (items.every(isRecord)) return items;
+    if (isRecord(body) || (Array.isArray(body) && body.every(isRecord))) return body;
     throw badRequest('The request body must be a JSON object or a list of objects', {
       token: 'invalid_body',
     });
+  }
+
+  objects(): Input[] {
+    return [this.objectOrObjects()].flat();
   }
 
   urlOf(segments: readonly string[]): string {

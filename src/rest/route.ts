@@ -1,10 +1,10 @@
 import type { Session } from '../engine/session';
 import { isId } from '../model/ids';
-import { type Attribute, isPassword, type Model, type TypeModel } from '../model/model';
+import { type Attribute, isPassword, type Method, type Model, type TypeModel } from '../model/model';
 import { pascalCase, singular, upperFirst } from '../model/names';
 import { quote } from '../model/problem';
 import { badRequest, RequestError } from '../operation/errors';
-import type { Endpoint, ObjectsEndpoint, Verb } from '../operation/operation';
+import type { Endpoint, MethodEndpoint, ObjectsEndpoint, Verb } from '../operation/operation';
 
 export const REST_BASE = '/structr/rest';
 
@@ -13,6 +13,7 @@ const MAX_SEGMENT_LENGTH = 400;
 
 export type Route =
   | ObjectsRoute
+  | MethodRoute
   | AccessRoute
   | SchemaRoute
   | { readonly kind: (typeof SIGN_IN_ACTIONS)[number] }
@@ -26,6 +27,16 @@ export interface ObjectsRoute {
   readonly attribute?: Attribute;
   readonly view?: string;
 }
+
+export interface MethodRoute {
+  readonly kind: 'method';
+  readonly type?: TypeModel;
+  readonly id?: string;
+  readonly method: Method;
+  readonly view?: string;
+}
+
+type Context = Pick<Session, 'model' | 'gate'>;
 
 export interface AccessRoute {
   readonly kind: 'access';
@@ -48,6 +59,8 @@ export function endpointOf(route: Route): Endpoint {
   switch (route.kind) {
     case 'objects':
       return objectsEndpointOf(route);
+    case 'method':
+      return methodEndpointOf(route);
     case 'access':
     case 'schema':
       return route;
@@ -62,6 +75,10 @@ export function objectsEndpointOf({ type, id, attribute, view }: ObjectsRoute): 
   return { kind: 'objects', type, single: id !== undefined, attribute, view };
 }
 
+export function methodEndpointOf({ type, id, method, view }: MethodRoute): MethodEndpoint {
+  return { kind: 'method', type, method, single: id !== undefined, view };
+}
+
 export function segmentsOf(path: string): string[] {
   const segments = withoutBase(path)
     .split('/')
@@ -73,7 +90,7 @@ export function segmentsOf(path: string): string[] {
   }
 }
 
-export function parseRoute(session: Session, verb: Verb, segments: readonly string[]): Route {
+export function parseRoute(session: Context, verb: Verb, segments: readonly string[]): Route {
   const { model } = session;
   const [first = '', ...rest] = segments;
   const action = SIGN_IN_ACTIONS.find((name) => name === first);
@@ -88,13 +105,18 @@ export function parseRoute(session: Session, verb: Verb, segments: readonly stri
       view: trailingView(model, rest),
     };
   if (first === '_explain' && rest.length === 0) return { kind: 'explain' };
+  const isUnderMaintenance = first === 'maintenance' && rest[0] === 'globalSchemaMethods';
+  const globalCall = methodRoute(model, model.globalMethods, isUnderMaintenance ? rest.slice(1) : segments);
+  if (globalCall) return globalCall;
   if (first === 'maintenance') session.gate.assertPasses({ kind: 'admin', signature: first }, verb);
 
   const type = findType(model, first) ?? refuseUnknown(session, verb, segments);
   const [id, ...tail] = rest;
   try {
+    const call = methodRoute(model, type.methods, isId(id) ? tail : rest);
+    if (call) return { ...call, type, id: isId(id) ? id : undefined };
     return isId(id)
-      ? parseObjectRoute(model, type, id, tail)
+      ? parseObjectRoute(model, verb, type, id, tail)
       : { kind: 'objects', type, view: trailingView(model, rest) };
   } catch (error) {
     // Which attributes and views exist is no business of a caller without a grant for the type.
@@ -103,8 +125,20 @@ export function parseRoute(session: Session, verb: Verb, segments: readonly stri
   }
 }
 
+function methodRoute(
+  model: Model,
+  methods: ReadonlyMap<string, Method>,
+  [name = '', ...rest]: readonly string[],
+): MethodRoute | undefined {
+  const method = methods.get(name);
+  return method && !method.definition.isPrivate
+    ? { kind: 'method', method, view: trailingView(model, rest) }
+    : undefined;
+}
+
 function parseObjectRoute(
   model: Model,
+  verb: Verb,
   type: TypeModel,
   id: string,
   [member, ...rest]: readonly string[],
@@ -121,10 +155,13 @@ function parseObjectRoute(
   if (isView) return { kind: 'objects', type, id, view: member };
   if (attribute && !isPassword(attribute))
     return { kind: 'objects', type, id, attribute, view: trailingView(model, rest) };
-  throw new RequestError(404, `${type.name} has no readable attribute or view ${quote(member)}`);
+  throw new RequestError(
+    verb === 'POST' ? 400 : 404,
+    `${type.name} has no method, view or readable attribute ${quote(member)}`,
+  );
 }
 
-function parseSchemaRoute(session: Session, verb: Verb, [typeName, ...rest]: readonly string[]): SchemaRoute {
+function parseSchemaRoute(session: Context, verb: Verb, [typeName, ...rest]: readonly string[]): SchemaRoute {
   if (typeName === undefined) return { kind: 'schema' };
   const type = findType(session.model, typeName);
   if (type) return { kind: 'schema', type, view: trailingView(session.model, rest) };
@@ -135,7 +172,9 @@ function parseSchemaRoute(session: Session, verb: Verb, [typeName, ...rest]: rea
 function trailingView(model: Model, [view, extra]: readonly string[]): string | undefined {
   if (extra !== undefined) throw badRequest(`Expected the URL to end before ${quote(extra)}`);
   if (view === undefined || model.viewNames.has(view)) return view;
-  throw badRequest(`Expected an id of 32 hexadecimal digits or the name of a view, not ${quote(view)}`);
+  throw badRequest(
+    `Expected an id of 32 hexadecimal digits or the name of a view or method, not ${quote(view)}`,
+  );
 }
 
 /** `/Project`, `/project`, `/projects` and `/my_projects` style spellings. */
@@ -149,7 +188,7 @@ function findType(model: Model, segment: string): TypeModel | undefined {
 }
 
 /** Parts of the schema are addressed by id like any object, but only admins learn that they exist. */
-function schemaTypeOf({ model, gate }: Session, id: string): TypeModel | undefined {
+function schemaTypeOf({ model, gate }: Context, id: string): TypeModel | undefined {
   if (!gate.isOpenToAll) return undefined;
   const { attributes, views, relationships, typeGrants } = model.definition;
   const types = [...model.principal.family, ...model.definition.types];
@@ -158,13 +197,14 @@ function schemaTypeOf({ model, gate }: Session, id: string): TypeModel | undefin
     SchemaProperty: attributes,
     SchemaView: views,
     SchemaRelationshipNode: relationships,
+    SchemaMethod: model.definition.methods,
     SchemaGrant: typeGrants,
   };
   const [name] = Object.entries(lists).find(([, parts]) => parts.some((part) => part.id === id)) ?? [];
   return name === undefined ? undefined : model.types.get(name);
 }
 
-function refuseUnknown({ gate }: Session, verb: Verb, segments: readonly string[]): never {
+function refuseUnknown({ gate }: Context, verb: Verb, segments: readonly string[]): never {
   if (gate.isOpenToAll) throw unknownType(segments[0] ?? '');
   return gate.denyUnknown(
     segments

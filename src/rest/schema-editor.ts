@@ -11,7 +11,7 @@ import { invalidValue } from '../operation/errors';
 import type { Input } from '../operation/operation';
 import type { ObjectIdentity } from '../operation/result';
 import { relationshipInput } from './relationship-fields';
-import { convertFields, splitShorthand } from './schema-fields';
+import { convertFields, methodInput, type Shorthand, splitShorthand, typeInput } from './schema-fields';
 
 type Fields = Record<string, unknown>;
 
@@ -21,6 +21,7 @@ const MEMBERS = {
   relatedTo: { typeName: 'SchemaRelationshipNode', owner: 'sourceNode', ownerKey: 'sourceId' },
   relatedFrom: { typeName: 'SchemaRelationshipNode', owner: 'targetNode', ownerKey: 'targetId' },
   schemaViews: { typeName: 'SchemaView', owner: 'schemaNode', ownerKey: 'typeId' },
+  schemaMethods: { typeName: 'SchemaMethod', owner: 'schemaNode', ownerKey: 'typeId' },
   schemaGrants: { typeName: 'SchemaGrant', owner: 'schemaNode', ownerKey: 'typeId' },
 } as const;
 
@@ -40,8 +41,8 @@ export class SchemaEditor {
   save(typeName: CatalogueTypeName, id: string | undefined, input: Input): ObjectIdentity {
     const type = this.draft.model.types.get(typeName) as TypeModel;
     if (id !== undefined) this.listOf(typeName).require(id);
-    const shorthand =
-      typeName === 'SchemaNode' ? splitShorthand(input) : { rest: input, properties: [], views: [] };
+    const shorthand: Shorthand =
+      typeName === 'SchemaNode' ? splitShorthand(input) : { rest: input, lists: {} };
     const { type: _type, ...fields } = convertFields(
       type,
       shorthand.rest,
@@ -56,21 +57,11 @@ export class SchemaEditor {
     if (id === undefined) this.created.push(saved);
     if (typeName !== 'SchemaNode') return saved;
 
-    for (const property of shorthand.properties)
-      this.saveMember(saved.id, 'schemaProperties', property, true);
     for (const list of Object.keys(MEMBERS) as MemberList[]) {
-      const shorthandNames = (list === 'schemaProperties' ? shorthand.properties : []).map(({ name }) => ({
-        name,
-      }));
-      if (fields[list] !== undefined)
-        this.replaceMembers(
-          saved.id,
-          list,
-          [...(fields[list] as Input[]), ...shorthandNames],
-          id !== undefined,
-        );
+      const members = fields[list] as Input[] | undefined;
+      if (members) this.replaceMembers(saved.id, list, members, id !== undefined);
+      for (const member of shorthand.lists[list] ?? []) this.saveMember(saved.id, list, member, true);
     }
-    for (const view of shorthand.views) this.saveMember(saved.id, 'schemaViews', view, true);
     return saved;
   }
 
@@ -99,9 +90,7 @@ export class SchemaEditor {
     const earlier = typeExisted ? this.membersOf(typeId, list) : [];
     // Two new members of one name are a mistake to report, not one member.
     const isKnown = (input: Input): boolean =>
-      input.id !== undefined ||
-      Object.keys(input).length === 1 ||
-      earlier.some(({ name }) => name === input.name);
+      input.id !== undefined || earlier.some(({ name }) => name === input.name);
     const kept = members.map((input) => this.saveMember(typeId, list, input, isKnown(input)).id);
     for (const { id } of earlier) if (!kept.includes(id)) this.delete(MEMBERS[list].typeName, id);
   }
@@ -120,6 +109,7 @@ export class SchemaEditor {
       SchemaProperty: attributes,
       SchemaView: views,
       SchemaRelationshipNode: relationships,
+      SchemaMethod: this.draft.methods,
       SchemaGrant: typeGrants,
     };
     return lists[typeName];
@@ -147,6 +137,10 @@ export class SchemaEditor {
           id === undefined ? undefined : draft.relationships.require(id),
         ) as inputs.CreateSchemaRelationshipInput;
         return id === undefined ? draft.createRelationship(input) : draft.updateRelationship(id, input);
+      }
+      case 'SchemaMethod': {
+        const input = methodInput(fields);
+        return id === undefined ? draft.createMethod(input) : draft.updateMethod(id, input);
       }
       case 'SchemaGrant': {
         const input = this.grantInput(id, fields) as inputs.CreateSchemaGrantInput;
@@ -196,19 +190,4 @@ export class SchemaEditor {
     );
     return { id: fields.id, schemaType: fields.schemaNode, principal: fields.principal, permissions };
   }
-}
-
-function typeInput(fields: Fields): object {
-  const { id, name, isAbstract, description, defaultVisibleToPublic, defaultVisibleToAuth, extendsClass } =
-    fields;
-  const traits = fields.inheritedTraits as string[] | null | undefined;
-  if (traits && traits.length > 1) {
-    throw invalidValue(
-      'SchemaNode',
-      'inheritedTraits',
-      new InvalidValue('must_be_single', 'must name one parent type at most'),
-    );
-  }
-  const parent = extendsClass === undefined && traits !== undefined ? (traits?.[0] ?? null) : extendsClass;
-  return { id, name, isAbstract, description, defaultVisibleToPublic, defaultVisibleToAuth, parent };
 }

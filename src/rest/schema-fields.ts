@@ -1,3 +1,4 @@
+import type { CreateSchemaMethodInput } from '../management/method-inputs';
 import type { PartName, Vocabulary } from '../management/schema-draft';
 import { isRecord } from '../model/collections';
 import type { Attribute, TypeModel } from '../model/model';
@@ -67,8 +68,13 @@ function convert(attribute: Attribute, given: unknown): unknown {
 
 const ATTRIBUTE_SHORTHAND = /^(\+)?(\w+)(\[\])?(!)?(?:\((.*)\))?(?::(.*))?$/s;
 
-/** Splits off the old keys of a SchemaNode: `"_cost": "Integer"` and `"__public": "name, cost"`. */
-export function splitShorthand(input: Input): { rest: Input; properties: Input[]; views: Input[] } {
+export interface Shorthand {
+  readonly rest: Input;
+  readonly lists: Partial<Record<string, Input[]>>;
+}
+
+/** Splits off the old keys of a SchemaNode: `_cost` is an attribute, `__public` a view, `___close` a method. */
+export function splitShorthand(input: Input): Shorthand {
   const entries = Object.entries(input);
   const withPrefix = (prefix: RegExp): [string, unknown][] =>
     entries.filter(([key]) => prefix.test(key)).map(([key, value]) => [key.replace(/^_+/, ''), value]);
@@ -83,5 +89,48 @@ export function splitShorthand(input: Input): { rest: Input; properties: Input[]
     nonGraphProperties: list,
     schemaProperties: [],
   }));
-  return { rest: Object.fromEntries(entries.filter(([key]) => !/^__?[^_]/.test(key))), properties, views };
+  const methods = withPrefix(/^___[^_]/).map(([name, source]) => ({ name, source }));
+  const rest = Object.fromEntries(entries.filter(([key]) => !/^_{1,3}[^_]/.test(key)));
+  return { rest, lists: { schemaProperties: properties, schemaViews: views, schemaMethods: methods } };
+}
+
+export function typeInput(fields: Input): object {
+  const { id, name, isAbstract, description, defaultVisibleToPublic, defaultVisibleToAuth, extendsClass } =
+    fields;
+  const traits = fields.inheritedTraits as string[] | null | undefined;
+  if (traits && traits.length > 1) {
+    throw invalidValue(
+      'SchemaNode',
+      'inheritedTraits',
+      new InvalidValue('must_be_single', 'must name one parent type at most'),
+    );
+  }
+  const parent = extendsClass === undefined && traits !== undefined ? (traits?.[0] ?? null) : extendsClass;
+  return { id, name, isAbstract, description, defaultVisibleToPublic, defaultVisibleToAuth, parent };
+}
+
+export function methodInput({
+  schemaNode,
+  parameters,
+  source,
+  httpVerb,
+  tags,
+  ...rest
+}: Input): CreateSchemaMethodInput {
+  const list: unknown = typeof parameters === 'string' ? JSON.parse(parameters) : parameters;
+  if (list !== undefined && list !== null && !(Array.isArray(list) && list.every(isRecord))) {
+    throw invalidValue(
+      'SchemaMethod',
+      'parameters',
+      new InvalidValue('must_be_list', 'must be a list of objects with name and parameterType'),
+    );
+  }
+  const orDefault = (given: unknown, fallback: unknown): unknown => (given === null ? fallback : given);
+  const defaults = {
+    source: orDefault(source, ''),
+    httpVerb: orDefault(httpVerb, 'POST'),
+    tags: orDefault(tags, []),
+    parameters: orDefault(list, []),
+  };
+  return { ...rest, ...defaults, schemaType: schemaNode } as CreateSchemaMethodInput;
 }

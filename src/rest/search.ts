@@ -2,7 +2,7 @@ import { isId } from '../model/ids';
 import type { Scalar } from '../model/kinds';
 import {
   type Attribute,
-  isPassword,
+  isSearchable,
   type LocalAttribute,
   type RemoteAttribute,
   type TypeModel,
@@ -38,11 +38,9 @@ export function searchFilter(type: TypeModel, key: string, text: string, loose: 
   const resolved = resolvePath(type, key);
   if (!resolved) throw badRequest(`Unknown search key ${key}`, { ...problem, token: 'unknown_search_key' });
   const { path, attribute } = resolved;
-  if (isPassword(attribute)) {
-    throw badRequest(`${type.name}.${key} is a password and cannot be searched`, {
-      ...problem,
-      token: 'is_write_only_property',
-    });
+  if (attribute.category === 'local' && !isSearchable(attribute)) {
+    const message = `${type.name}.${key} is a ${attribute.definition.kind} attribute that the database cannot search`;
+    throw badRequest(message, { ...problem, token: 'not_searchable' });
   }
   try {
     const last =

@@ -1,12 +1,12 @@
+import { Renderer } from '../engine/render/renderer';
+import { viewSelection } from '../engine/render/view-selection';
 import type { Proof } from '../engine/sign-in';
 import { cookieOf, passwordCredentials } from '../http/credentials';
 import type { IssuedSession, SessionKind } from '../identity/sessions';
 import { DEFAULT_DEPTH } from '../model/views';
 import { unauthenticated } from '../operation/errors';
 import { envelope, envelopeOf, type RestResponse } from './envelope';
-import { Renderer } from './render';
 import type { RestRequest } from './rest-request';
-import { viewSelection } from './view-selection';
 
 export async function login(request: RestRequest): Promise<RestResponse> {
   const issued = await signIn(request, 'cookie', passwordIn(request));

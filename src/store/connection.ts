@@ -16,6 +16,9 @@ export interface Reader {
 const PARAMETERS_PER_STATEMENT = 2000;
 
 export class Connection implements Reader {
+  /** Grows with each statement that is run for its effect. */
+  writes = 0;
+
   constructor(
     readonly runner: QueryRunner,
     readonly dialect: Dialect,
@@ -33,6 +36,7 @@ export class Connection implements Reader {
   }
 
   async run(statement: Sql): Promise<void> {
+    this.writes++;
     await this.all(statement);
   }
 

@@ -27,6 +27,8 @@ export interface Dialect {
   inSet(value: Sql, query: Sql): Sql;
   /** Runs each branch, by index lookups, for each row of `source`. That may be a recursive table. */
   forEachRow(source: Sql, branches: readonly Branch[]): Sql;
+  /** The recursive step from each `place` of a table to the `destination` of the pairs with that `origin`. */
+  followPairs(places: Sql, pairs: Sql): Sql;
   /** Negates a condition, and counts unknown as false. */
   not(condition: Sql): Sql;
   /** Follows the columns of a table that is nothing but its keys. */
@@ -43,6 +45,8 @@ export const COLUMN_KINDS: Record<ScalarKindName, ColumnKind> = {
   String: 'text',
   Enum: 'text',
   Password: 'text',
+  Encrypted: 'text',
+  Json: 'text',
   Integer: 'integer',
   Long: 'bigint',
   Date: 'bigint',

@@ -1,6 +1,7 @@
 import { EntitySchema, type EntitySchemaColumnOptions } from 'typeorm';
 import type {
   AttributeDefinition,
+  MethodDefinition,
   RelationshipDefinition,
   TypeDefinition,
   TypeGrantDefinition,
@@ -41,6 +42,9 @@ export const CATALOGUE = {
     compound: flag('is_compound'),
     indexed: flag('is_indexed'),
     readOnly: flag('is_read_only'),
+    readFunction: optionalText('read_function'),
+    writeFunction: optionalText('write_function'),
+    typeHint: optionalText('type_hint'),
     dbName: optionalText('db_name'),
     contentType: optionalText('content_type'),
     description: optionalText('description'),
@@ -68,6 +72,20 @@ export const CATALOGUE = {
     name: text('name'),
     attributes: { type: 'simple-json' },
     sortOrder: optionalText('sort_order'),
+  }),
+  methods: entity<MethodDefinition>('sg_method', {
+    id,
+    typeId: optionalText('type_id'),
+    name: text('name'),
+    source: text('source'),
+    isStatic: flag('is_static'),
+    isPrivate: flag('is_private'),
+    httpVerb: text('http_verb'),
+    returnRawResult: flag('returns_raw'),
+    parameters: { type: 'simple-json' },
+    summary: optionalText('summary'),
+    description: optionalText('description'),
+    tags: { type: 'simple-json' },
   }),
   typeGrants: entity<TypeGrantDefinition>('sg_type_grant', {
     id,

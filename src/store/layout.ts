@@ -76,7 +76,7 @@ export function indexedAttributesOf(type: TypeModel): StoredAttribute[] {
   return storedAttributesOf(type)
     .flatMap(declarationsOf)
     .filter(isStored)
-    .filter(({ definition, kind }) => definition.indexed && !kind.isArray && kind.name !== 'Password');
+    .filter(({ definition, kind }) => definition.indexed && !kind.isArray && !kind.isSecret);
 }
 
 // Only `name` shares its column with the other types in the table.

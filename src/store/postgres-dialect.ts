@@ -44,6 +44,15 @@ export const POSTGRES: Dialect = {
     return sql`SELECT step.* FROM ${source} CROSS JOIN LATERAL (${join(queries, ' UNION ALL ')} OFFSET 0) step`;
   },
 
+  // A join would scan all pairs at each step. A JSON object is built once, and searched by key.
+  followPairs: (
+    places,
+    pairs,
+  ) => sql`SELECT next.place COLLATE "C" FROM ${places} here CROSS JOIN LATERAL jsonb_array_elements_text((
+    SELECT jsonb_object_agg(origin, destinations)
+    FROM (SELECT origin, jsonb_agg(destination) AS destinations FROM ${pairs} GROUP BY origin) grouped
+  ) -> here.place) next(place)`,
+
   // Only the plain NOT EXISTS is planned as an anti-join.
   not: (condition) =>
     condition.text.startsWith('EXISTS') ? sql`NOT ${condition}` : sql`(${condition}) IS NOT TRUE`,

@@ -44,6 +44,9 @@ export const SQLITE: Dialect = {
       ' UNION ',
     ),
 
+  followPairs: (places, pairs) =>
+    sql`SELECT pair.destination FROM ${places} here CROSS JOIN ${pairs} pair WHERE pair.origin = here.place`,
+
   not: (condition) => sql`(${condition}) IS NOT TRUE`,
   keyOnlyTable: sql`WITHOUT ROWID`,
   tuneLinkTable: () => [],

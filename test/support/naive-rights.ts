@@ -42,6 +42,9 @@ function rightsOf(world, user, without?) {
     ]),
   );
   const specific = new Set(world.objects.filter(({ entries }) => entries.some(isMine)).map(({ id }) => id));
+  // Only read flows on from a user's own record.
+  if (user) rights.set(user, new Set(['read']));
+  specific.add(user);
   for (let changed = true; changed;) {
     changed = false;
     for (const link of world.links.filter(({ relationship }) => !relationship.hidden.includes(without))) {

@@ -58,13 +58,17 @@ export class TestServer {
   }
 
   /** `attributes` maps a name to a kind, or to the fields of a SchemaProperty. */
-  defineType(name, attributes = {}, { views = {}, ...rest } = {}) {
+  defineType(name, attributes = {}, { views = {}, methods = {}, ...rest } = {}) {
     return this.admin.create('SchemaNode', {
       name,
       ...rest,
       schemaProperties: Object.entries(attributes).map(([key, spec]) => ({
         name: key,
         ...(typeof spec === 'string' ? { propertyType: spec } : spec),
+      })),
+      schemaMethods: Object.entries(methods).map(([key, spec]) => ({
+        name: key,
+        ...(typeof spec === 'string' ? { source: spec } : spec),
       })),
       schemaViews: Object.entries(views).map(([key, list]) => ({ name: key, nonGraphProperties: list })),
     });

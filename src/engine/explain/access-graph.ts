@@ -152,7 +152,8 @@ async function loadVertices(
       )}`);
     for (const row of rows) {
       const [id, type] = [row.id as string, typeOfRow(model, row)];
-      const sources: Source[] = [
+      const isSelf = id === principalIds[0];
+      const given: Source[] = [
         ...principalIds
           .filter((one) => one === row.owner_id)
           .map((principalId) => ({ kind: 'owner', principalId, rights: ALL_RIGHTS }) as const),
@@ -170,18 +171,19 @@ async function loadVertices(
           .map(
             (principalId) =>
               ({
-                kind: id === principalIds[0] ? 'self' : 'member',
+                kind: isSelf ? 'self' : 'member',
                 principalId,
                 rights: RIGHTS.read,
               }) as const,
           ),
       ];
+      const sources = isSelf ? given.filter(({ kind }) => kind === 'self') : given;
       vertices.set(id, {
         named: { id, type: type.name, name: row.name as string | null },
         type,
         sources,
         own: sources.reduce((rights, source) => rights | source.rights, 0),
-        isSpecific: entries.has(id),
+        isSpecific: isSelf || entries.has(id),
         isAdmin: Boolean(row.is_admin),
         visibleTo: row.to_public
           ? 'everyone'

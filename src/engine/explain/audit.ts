@@ -56,6 +56,7 @@ export async function audit(reader: Reader, { model, grants: index }: Snapshot):
   const signedIn = (...principalIds: string[]): Caller => ({
     kind: 'user',
     id: '',
+    typeId: model.user.id,
     name: null,
     isAdmin: false,
     principalIds,
@@ -95,12 +96,17 @@ async function nonAdminsAmong(
   );
 }
 
+function verbsServedBy(endpoint: Endpoint): Verb[] {
+  if (endpoint.kind === 'service') return ['POST'];
+  if (endpoint.kind === 'method') return [endpoint.method.definition.httpVerb];
+  if (endpoint.kind === 'access') return ['GET', 'PUT', 'DELETE', 'HEAD'];
+  return endpoint.kind === 'objects' ? VERBS.filter((verb) => verb !== 'OPTIONS') : ['GET', 'HEAD'];
+}
+
 function describeReach(gate: Gate, endpoint: Endpoint): Reach {
   const passing = (single: boolean): Verb[] =>
-    VERBS.filter(
-      (verb) =>
-        verb !== 'OPTIONS' &&
-        gate.passes(endpoint.kind === 'objects' ? { ...endpoint, single } : endpoint, verb),
+    verbsServedBy(endpoint).filter((verb) =>
+      gate.passes('single' in endpoint ? { ...endpoint, single } : endpoint, verb),
     );
   const [verbs, onLists] = [passing(true), passing(false)];
   const reach = {

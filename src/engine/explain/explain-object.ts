@@ -1,5 +1,5 @@
 import { distinct } from '../../model/collections';
-import { modeOf, namesHiddenBy, pass } from '../../model/flows';
+import { modeOf, namesHiddenBy, pass, withDerived } from '../../model/flows';
 import { localAttribute } from '../../model/model';
 import { type Permission, PERMISSIONS, permissionsOf, RIGHTS } from '../../model/permissions';
 import { type Caller, isPrivileged, principalIdsOf } from '../../operation/caller';
@@ -17,7 +17,7 @@ import { findObjects, requireObject } from '../read/find';
 import { readLinks } from '../read/links';
 import type { ReadScope } from '../read/scope';
 import { type Edge, loadAccessGraph, type Source, type Vertex } from './access-graph';
-import { givingPath, nearestPath, type Path } from './find-path';
+import { givingPath, nearestPath, overriddenPath, type Path } from './find-path';
 
 /** The user and their groups, each with the chain of groups that leads to it. */
 export type Memberships = ReadonlyMap<string, { readonly named: Named; readonly chain: readonly Named[] }>;
@@ -37,7 +37,7 @@ export async function explainObject(
   const explainer = new Explainer(object, subject, memberships);
   const rights = PERMISSIONS.map((permission) => explainer.right(permission));
   const mayHide = !isPrivileged(subject) && object.visibleTo === undefined;
-  return { object: object.named, rights, hiddenAttributes: mayHide ? hiddenAttributesOf(scope, object) : [] };
+  return { object: object.named, rights, hiddenAttributes: mayHide ? hiddenAttributesOf(object) : [] };
 }
 
 export async function loadMemberships(scope: ReadScope, subject: Caller): Promise<Memberships> {
@@ -65,14 +65,17 @@ export async function loadMemberships(scope: ReadScope, subject: Caller): Promis
   return memberships;
 }
 
-function hiddenAttributesOf({ model }: ReadScope, object: Vertex): ObjectExplanation['hiddenAttributes'] {
+function hiddenAttributesOf(object: Vertex): ObjectExplanation['hiddenAttributes'] {
   const path = givingPath(object, RIGHTS.read);
   if (!path) return [];
-  const hides = ({ flow }: Edge, name: string): boolean => namesHiddenBy(flow).includes(name);
-  return distinct(model.flows.flatMap(namesHiddenBy))
+  const hides = ({ flow }: Edge, name: string): boolean =>
+    withDerived(object.type, namesHiddenBy(flow)).includes(name);
+  return [...object.type.attributes.keys()]
+    .filter((name) => name !== 'ownerId')
     .filter(
       (name) =>
-        object.type.attributes.has(name) && !givingPath(object, RIGHTS.read, (edge) => !hides(edge, name)),
+        path.edges.some((edge) => hides(edge, name)) &&
+        !givingPath(object, RIGHTS.read, (edge) => !hides(edge, name)),
     )
     .map((name) => ({
       name,
@@ -107,6 +110,11 @@ class Explainer {
 
     if (isPrivileged(subject))
       return granted({ kind: 'admin', object: named, text: 'An admin has every right' });
+    if (object.type.adminOnly)
+      return refused(
+        'admin_only',
+        `Only admins reach a ${named.type}; sharing one decides whom it applies to`,
+      );
     if (permission !== 'read' && object.isAdmin)
       return refused('admin_record', "Only admins change an admin's record");
     if (subject.kind === 'user' && subject.id === named.id)
@@ -117,13 +125,14 @@ class Explainer {
     if (subject.kind !== 'user')
       return refused('anonymous', 'Anonymous callers can only read what is visible to everyone');
 
-    const nearest = nearestPath(object, RIGHTS[permission]);
+    const overridden = overriddenPath(object, RIGHTS[permission]);
+    const nearest = overridden ?? nearestPath(object, RIGHTS[permission]);
     if (!nearest)
       return refused(
         'no_path',
         `The user has no rights on ${labelOf(named)}, nor on anything that could pass rights to it`,
       );
-    const { found, reached } = breakOf(nearest, permission);
+    const { found, reached } = overridden ? overrideOn(overridden) : breakOf(nearest, permission);
     return {
       permission,
       granted: false,
@@ -174,6 +183,19 @@ function visibilityStep({ named, visibleTo }: Vertex): PathStep {
   return { kind: 'visibility', object: named, text: `${labelOf(named)} is visible to ${visibleTo}` };
 }
 
+function overrideOn({ edges }: Path): { found: PathBreak; reached: number } {
+  const reached = edges.findIndex(({ receiver }) => receiver.isSpecific);
+  return { found: overrideAt(edges[reached] as Edge), reached };
+}
+
+function overrideAt({ flow, receiver: { named, sources } }: Edge): PathBreak {
+  const text =
+    sources[0]?.kind === 'self'
+      ? `Only read flows on from ${labelOf(named)}`
+      : `${labelOf(named)} has its own access entry for the user, so it inherits nothing`;
+  return { reason: 'entry_overrides', object: named, relationship: flow.relationship.name, text };
+}
+
 /** Follows a path to where it loses the right for good. `reached` is the number of links before that. */
 function breakOf({ start, edges }: Path, permission: Permission): { found: PathBreak; reached: number } {
   const right = RIGHTS[permission];
@@ -190,7 +212,7 @@ function breakOf({ start, edges }: Path, permission: Permission): { found: PathB
       : {
           reason: 'not_held',
           object,
-          text: `That does not include ${permission}${edges.length > 0 ? ', and no link adds it' : ''}`,
+          text: `That does not include ${permission}`,
         };
   for (const [index, edge] of edges.entries()) {
     if (rights === 0) break;
@@ -202,7 +224,8 @@ function breakOf({ start, edges }: Path, permission: Permission): { found: PathB
   return { found, reached };
 }
 
-function breakAt({ flow, giver, receiver, isIdle }: Edge, permission: Permission, rights: number): PathBreak {
+function breakAt(edge: Edge, permission: Permission, rights: number): PathBreak {
+  const { flow, giver, receiver, isIdle } = edge;
   const { relationship } = flow;
   const at = { object: receiver.named, relationship: relationship.name };
   const link = `from ${labelOf(giver.named)} to ${labelOf(receiver.named)}`;
@@ -210,13 +233,7 @@ function breakAt({ flow, giver, receiver, isIdle }: Edge, permission: Permission
     return { ...at, reason: 'no_propagation', text: `${relationship.name} passes no rights ${link}` };
   if (modeOf(relationship, permission) === 'REMOVE')
     return { ...at, reason: 'link_removes', text: `${relationship.name} removes ${permission} ${link}` };
-  if (pass(flow, rights) & RIGHTS[permission]) {
-    return {
-      ...at,
-      reason: 'entry_overrides',
-      text: `${labelOf(receiver.named)} has its own access entry for the user, so it inherits nothing`,
-    };
-  }
+  if (pass(flow, rights) & RIGHTS[permission]) return overrideAt(edge);
   return {
     ...at,
     reason: 'not_held',

@@ -70,3 +70,13 @@ export function nearestPath(object: Vertex, right: number): Path | undefined {
   }
   return undefined;
 }
+
+/** The shortest path that would give a right, were it not for the access entries on the way. */
+export function overriddenPath(object: Vertex, right: number): Path | undefined {
+  return search(
+    object,
+    right,
+    ({ own }, need) => (own & need) !== 0,
+    (edge, need) => needBefore(edge.flow, need),
+  );
+}

@@ -14,7 +14,7 @@ export interface CatalogueRecord {
 }
 
 export function catalogueRecordsOf(model: Model): CatalogueRecord[] {
-  const { attributes, views, relationships, typeGrants } = model.definition;
+  const { attributes, views, methods, relationships, typeGrants } = model.definition;
   const record = (
     type: CatalogueTypeName,
     fields: { id: string } & Record<string, Value>,
@@ -22,6 +22,7 @@ export function catalogueRecordsOf(model: Model): CatalogueRecord[] {
   const members = {
     schemaProperties: groupBy(attributes, ({ typeId }) => typeId),
     schemaViews: groupBy(views, ({ typeId }) => typeId),
+    schemaMethods: groupBy(methods, ({ typeId }) => typeId),
     schemaGrants: groupBy(typeGrants, ({ typeId }) => typeId),
     relatedTo: groupBy(relationships, ({ sourceId }) => sourceId),
     relatedFrom: groupBy(relationships, ({ targetId }) => targetId),
@@ -70,6 +71,9 @@ export function catalogueRecordsOf(model: Model): CatalogueRecord[] {
         ...Object.fromEntries(PROPAGATION_KEYS.map((key) => [key, STRUCTR_WORDS[relationship[key]]])),
         propertyMask: hiddenAttributes.join(', ') || null,
       }),
+    ),
+    ...methods.map(({ typeId, parameters, ...method }) =>
+      record('SchemaMethod', { ...method, schemaNode: typeId, parameters: JSON.stringify(parameters) }),
     ),
     ...typeGrants.map(({ id, typeId, principalId, rights }) =>
       record('SchemaGrant', {

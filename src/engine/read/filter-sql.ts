@@ -1,5 +1,6 @@
 import type { RowRef } from '../../access/own-rights';
-import type { Filter, ValueFilter } from '../../operation/filter';
+import type { LocalAttribute, NotionSource } from '../../model/model';
+import { allOf, type Filter, not, type ValueFilter } from '../../operation/filter';
 import { COLUMN_KINDS } from '../../store/dialect';
 import { and, name, or, Sql, sql } from '../../store/sql';
 import type { Planner } from './planner';
@@ -9,6 +10,11 @@ const OPERATORS = { lt: new Sql('<'), lte: new Sql('<='), gt: new Sql('>'), gte:
 /** `element` stands in for an array attribute's value inside an `element` filter. */
 export function filterSql(planner: Planner, row: RowRef, filter: Filter, element?: Sql): Sql {
   const { dialect } = planner;
+  const source =
+    'attribute' in filter && filter.attribute.category === 'local' ? filter.attribute.source : undefined;
+  if (source?.from === 'notion' && 'attribute' in filter) {
+    return notionSql(planner, row, filter, filter.attribute.name, source);
+  }
   switch (filter.kind) {
     case 'and':
     case 'or': {
@@ -35,6 +41,30 @@ export function filterSql(planner: Planner, row: RowRef, filter: Filter, element
         ? sql`COALESCE(${planner.value(row, filter.attribute)}, '[]') = '[]'`
         : valueTest(planner, planner.value(row, filter.attribute), filter);
   }
+}
+
+/** A condition on a Notion is one on the related objects, where an index can serve it. */
+function notionSql(
+  planner: Planner,
+  row: RowRef,
+  filter: Filter,
+  notion: string,
+  { through, keys }: NotionSource,
+): Sql {
+  const attribute = keys[0] as LocalAttribute;
+  const onKey = (part: Filter): Filter => {
+    if ('filters' in part) return { ...part, filters: part.filters.map(onKey) };
+    if (part.kind === 'not') return not(onKey(part.filter));
+    return part.kind === 'element' || part.kind === 'linked' ? onKey(part.filter) : { ...part, attribute };
+  };
+  const hasValue = not({ kind: 'null', attribute });
+  const linked: Filter = {
+    kind: 'linked',
+    attribute: through,
+    filter: filter.kind === 'null' ? hasValue : allOf([hasValue, onKey(filter)]),
+  };
+  const matches = and([filterSql(planner, row, linked), planner.rights.shows(row, notion)]);
+  return filter.kind === 'null' ? planner.dialect.not(matches) : matches;
 }
 
 function valueTest({ dialect }: Planner, value: Sql, filter: ValueFilter): Sql {

@@ -2,7 +2,7 @@ import type { RowRef } from '../../access/own-rights';
 import type { Value, ValueKind } from '../../model/kinds';
 import { localAttribute, type RemoteAttribute } from '../../model/model';
 import type { Order } from '../../operation/selection';
-import { and, FALSE, join, NOTHING, or, type Sql, sql } from '../../store/sql';
+import { and, FALSE, join, NOTHING, or, type Sql, sql, TRUE } from '../../store/sql';
 import { columnKindOf } from '../../store/values';
 import type { Planner } from './planner';
 
@@ -35,13 +35,11 @@ function valueAt(
   order: Order,
 ): Sql {
   if (!step) return planner.value(row, order.attribute);
-  const hop = planner.hop(row.type, step);
-  const condition = and([
-    sql`${hop.holderId} = ${planner.id(row)}`,
+  const [shown, value] = [
     planner.rights.shows(row, step.name),
-    hop.condition,
-  ]);
-  return sql`(SELECT ${valueAt(planner, hop.far, rest, order)} FROM ${hop.from} WHERE ${condition})`;
+    planner.overRelated(row, step, (far) => valueAt(planner, far, rest, order)),
+  ];
+  return shown === TRUE ? value : sql`CASE WHEN ${shown} THEN ${value} END`;
 }
 
 export function reversed(keys: readonly SortKey[]): SortKey[] {

@@ -44,7 +44,7 @@ export class Planner {
   private readonly tables = new CommonTables();
   private aliases = 0;
 
-  constructor(private readonly scope: ReadScope) {
+  constructor(readonly scope: ReadScope) {
     this.model = scope.model;
     this.dialect = scope.reader.dialect;
     this.rights = new ObjectRights(scope.model, scope.caller, this.dialect, this.tables, scope.createdIds);
@@ -106,6 +106,14 @@ export class Planner {
         const names = row.type.family.map((member) => sql`WHEN ${idLiteral(member.id)} THEN ${member.name}`);
         return this.dialect.cast(sql`CASE ${this.typeId(row)} ${join(names, ' ')} END`, 'text');
       }
+      case 'count':
+        return this.overRelated(row, source.through, () => sql`CAST(COUNT(*) AS integer)`);
+      case 'notion':
+        return this.overRelated(row, source.through, (far) =>
+          this.value(far, source.keys[0] as LocalAttribute),
+        );
+      case 'function':
+        throw new Error('A Function attribute has no SQL');
       case 'ownerId': {
         const ownerId = name(row.alias, 'owner_id');
         return sql`CASE WHEN ${this.rights.readableById(this.row(this.model.principal), ownerId)} THEN ${ownerId} END`;
@@ -124,6 +132,24 @@ export class Planner {
       far,
       condition: this.rights.readable(far),
     };
+  }
+
+  /** One value, worked out from the readable objects that a row holds in a remote attribute. */
+  overRelated(row: RowRef, attribute: RemoteAttribute, valueOf: (far: RowRef) => Sql): Sql {
+    const hop = this.hop(
+      row.type,
+      attribute,
+      row.candidates && this.candidatesBehind(row, row.candidates, attribute),
+    );
+    return sql`(SELECT ${valueOf(hop.far)} FROM ${hop.from} WHERE ${and([sql`${hop.holderId} = ${this.id(row)}`, hop.condition])})`;
+  }
+
+  private candidatesBehind({ type }: RowRef, holders: Candidates, attribute: RemoteAttribute): Candidates {
+    const { table, near, far } = linkSourceOf(attribute, type);
+    const [link, holder] = [this.alias(), this.alias()];
+    const farIds = sql`SELECT ${name(link, far)} FROM ${name(type.table)} ${name(holder)} CROSS JOIN ${table} ${name(link)}
+      WHERE ${holders.condition(holder)} AND ${name(link, near)} = ${name(holder, 'id')}`;
+    return { condition: (alias) => sql`${name(alias, 'id')} IN (${farIds})`, isSingle: false };
   }
 
   hopFrom(held: Held): Hop {

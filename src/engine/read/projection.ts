@@ -25,6 +25,11 @@ export function wantedBy(selection: Selection, type: TypeModel): Wanted {
   };
 }
 
+/** Whether an attribute's value is worked out after its object's row has been read. */
+export function isReadLater({ source }: LocalAttribute): boolean {
+  return source.from === 'function' || source.from === 'notion';
+}
+
 /** The columns that are wanted of one row, and the way back from them to an object. */
 export class Projection {
   readonly columns: Sql;
@@ -43,7 +48,7 @@ export class Projection {
       return alias;
     };
     this.values = values
-      .filter((attribute) => attribute.name !== 'id' && attribute.name !== 'type')
+      .filter((attribute) => attribute.name !== 'id' && attribute.name !== 'type' && !isReadLater(attribute))
       .map((attribute) => [attribute, add(selectable(planner.valueIfShown(row, attribute), attribute.kind))]);
     const matters = (key: string): boolean =>
       watched === 'all' || watched.includes(key) || values.some((one) => one.name === key);
@@ -62,8 +67,10 @@ export class Projection {
     if (this.veils.length > 0)
       object.hidden = this.veils.flatMap(([names, alias]) => (row[alias] ? [] : names));
     for (const [attribute, alias] of this.values) {
-      if (!object.hidden.includes(attribute.name))
-        object.values.set(attribute, decode(row[alias], attribute.kind));
+      if (object.hidden.includes(attribute.name)) continue;
+      const value = decode(row[alias], attribute.kind);
+      const isEncrypted = attribute.kind.name === 'Encrypted' && typeof value === 'string';
+      object.values.set(attribute, isEncrypted ? this.planner.scope.request.cipher.decrypt(value) : value);
     }
     return object;
   }

@@ -1,18 +1,20 @@
 import { entryOf } from '../../model/collections';
+import type { LocalAttribute } from '../../model/model';
 import type { ResultObject } from '../../operation/result';
 import type { RelatedField, Selection } from '../../operation/selection';
 import { and, sql } from '../../store/sql';
 import type { ReadBudget } from './budget';
+import { fillComputed } from './computed';
 import { filterSql } from './filter-sql';
 import { orderBy, sortKeysOf } from './order-sql';
 import { Planner } from './planner';
-import { Projection, wantedBy } from './projection';
+import { isReadLater, Projection, wantedBy } from './projection';
 import type { ReadScope } from './scope';
 
 type ObjectsById = Map<string, ResultObject>;
 
 /**
- * Fills in the remote attributes of objects, level by level. Each level takes one statement per field, and
+ * Fills in the remote and computed attributes of objects, level by level. Each level takes one statement per field, and
  * reads an object once however many links lead to it.
  */
 export async function readRelated(
@@ -29,12 +31,17 @@ export async function readRelated(
     const next = new Map<Selection, ObjectsById>();
     for (const [{ fields }, parents] of level) {
       const parentsByField = new Map<RelatedField, ResultObject[]>();
+      const parentsByComputed = new Map<LocalAttribute, Set<ResultObject>>();
       for (const parent of parents.values()) {
         for (const field of fields.get(parent.type) ?? []) {
+          if (field.kind === 'value' && isReadLater(field.attribute))
+            entryOf(parentsByComputed, field.attribute, () => new Set()).add(parent);
           if (field.kind !== 'related' || parent.hidden.includes(field.attribute.name)) continue;
           entryOf(parentsByField, field, () => []).push(parent);
         }
       }
+      for (const [attribute, holders] of parentsByComputed)
+        await fillComputed(scope, attribute, [...holders], budget);
       for (const [field, holders] of parentsByField) {
         const children = entryOf(next, field.selection, () => new Map());
         await readField(scope, field, holders, children, listLimit, budget);

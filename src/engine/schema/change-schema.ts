@@ -5,10 +5,16 @@ import { isA, type Model } from '../../model/model';
 import { InvalidModel } from '../../model/problem';
 import { conflict } from '../../operation/errors';
 import { saveDefinition } from '../../store/catalogue';
+import type { Cipher } from '../../store/cipher';
 import type { Connection } from '../../store/connection';
 import { name, sql } from '../../store/sql';
 import { addStorage, dropStorage, dropUnwantedIndexes } from '../../store/table-changes';
-import { assertIndexCanHold, assertObjectsKeepTheirPlace, assertValuesFit } from './check-data';
+import {
+  assertIndexCanHold,
+  assertObjectsKeepTheirPlace,
+  assertRequiredLinksExist,
+  assertValuesFit,
+} from './check-data';
 import { findLosses, removedTypesOf } from './data-loss';
 import { moveData, rewrittenPlacesOf } from './move-data';
 
@@ -17,7 +23,7 @@ export async function applyModel(
   connection: Connection,
   before: Model,
   after: Model,
-  allowDataLoss: boolean,
+  { allowDataLoss, cipher }: { allowDataLoss: boolean; cipher: Cipher },
 ): Promise<void> {
   await assertObjectsKeepTheirPlace(connection, before, after);
   const losses = await findLosses(connection, before, after);
@@ -27,7 +33,7 @@ export async function applyModel(
     rewritten.some(({ table, column }) => index.covers(table, column)),
   );
   await addStorage(connection, before, after);
-  losses.push(...(await moveData(connection, before, after)));
+  losses.push(...(await moveData(connection, before, after, cipher)));
   if (losses.length > 0 && !allowDataLoss) {
     const summary = losses.map(({ description }) => description).join('; ');
     throw conflict(
@@ -36,6 +42,7 @@ export async function applyModel(
     );
   }
   await assertValuesFit(connection, before, after, newIndexes);
+  await assertRequiredLinksExist(connection, before, after);
   await dropStorage(connection, before, after);
   for (const index of newIndexes) {
     await assertIndexCanHold(connection, index);

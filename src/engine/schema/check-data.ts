@@ -1,7 +1,6 @@
 import type { Value } from '../../model/kinds';
 import {
   declarationsOf,
-  isPassword,
   isStored,
   type Model,
   objectTypesOf,
@@ -14,6 +13,7 @@ import type { Reader } from '../../store/connection';
 import type { Index } from '../../store/layout';
 import { and, join, name, sql, TRUE } from '../../store/sql';
 import { columnOf, PRINCIPAL_TABLE } from '../../store/tables';
+import { idsLacking } from '../write/required-links';
 import { faultOf, indexEntriesOf, sizeFaultOf } from '../write/validate';
 import { countRows, ofTypes } from './data-loss';
 import { continuationsOf } from './move-data';
@@ -55,9 +55,9 @@ export async function assertValuesFit(
   for (const { attribute, earlier, types } of continuationsOf(before, after)) {
     const rules = rulesOf(attribute);
     if (rules === '' || (earlier && rulesOf(earlier) === rules)) continue;
-    // A format cannot be tested against a hash.
+    // A format cannot be tested against a hash or a ciphertext.
     await assertAll(reader, types, [attribute], ([value = null]) =>
-      isPassword(attribute) && value !== null ? undefined : faultOf(attribute, value),
+      attribute.kind.isSecret && value !== null ? undefined : faultOf(attribute, value),
     );
   }
   for (const type of objectTypesOf(after).filter(({ id }) => before.typesById.has(id))) {
@@ -99,6 +99,22 @@ async function assertAll(
     `${rule}, and ${misfits.count} stored object(s) break that: ${misfits.describe()}`,
     misfits.problem(attribute, firstFault.token),
   );
+}
+
+export async function assertRequiredLinksExist(reader: Reader, before: Model, after: Model): Promise<void> {
+  for (const type of objectTypesOf(after)) {
+    const earlier = before.typesById.get(type.id)?.requiredLinks;
+    for (const required of earlier ? type.requiredLinks : []) {
+      if (earlier?.some(({ through }) => through.id === required.through.id)) continue;
+      const [id] = await idsLacking(reader, type, required, ofTypes([type]));
+      if (id)
+        throw new InvalidModel(
+          'must_not_be_empty',
+          { type: type.name, property: required.attribute.name },
+          `it must not be empty, but ${id} has no ${required.through.name}`,
+        );
+    }
+  }
 }
 
 /** Names the objects that would make the creation of a unique index fail. */

@@ -1,6 +1,8 @@
 import { groupBy } from '../../model/collections';
 import { successorOf } from '../../model/follow-renames';
 import {
+  type Attribute,
+  isStored,
   linkedRelationshipsOf,
   type Model,
   objectTypesOf,
@@ -40,7 +42,7 @@ export function droppedValuesOf(
   const dropped = objectTypesOf(before).flatMap((type) => {
     const successor = after.typesById.get(type.id);
     const lost = successor
-      ? storedAttributesOf(type).filter((attribute) => !successorOf(attribute, successor))
+      ? storedAttributesOf(type).filter((attribute) => !isStillStored(successorOf(attribute, successor)))
       : [];
     return lost.map((attribute) => ({ type, attribute }));
   });
@@ -48,6 +50,10 @@ export function droppedValuesOf(
     attribute,
     types: group.map(({ type }) => type),
   }));
+}
+
+function isStillStored(successor: Attribute | undefined): boolean {
+  return successor !== undefined && isStored(successor);
 }
 
 /** Which rows of a link table join objects that the changed relationship can still join. */

@@ -13,6 +13,7 @@ import {
   type TypeModel,
 } from '../../model/model';
 import { InvalidValue } from '../../model/problem';
+import type { Cipher } from '../../store/cipher';
 import { type Connection, valueLists } from '../../store/connection';
 import { and, join, name, sql, TRUE } from '../../store/sql';
 import { columnOf } from '../../store/tables';
@@ -56,14 +57,19 @@ export function continuationsOf(before: Model, after: Model): Continuation[] {
  * Carries objects, values and links over to the new tables and columns, while the old ones still exist.
  * Returns the values that did not fit their new kind, which are left empty.
  */
-export async function moveData(connection: Connection, before: Model, after: Model): Promise<Loss[]> {
+export async function moveData(
+  connection: Connection,
+  before: Model,
+  after: Model,
+  cipher: Cipher,
+): Promise<Loss[]> {
   const moved = movedTypesOf(before, after);
   for (const { earlier, later } of moved) await copyObjects(connection, earlier, later);
   await moveLinks(connection, before, after);
 
   const losses: Loss[] = [];
   for (const continuation of continuationsOf(before, after)) {
-    losses.push(...(await convertValues(connection, before, continuation)));
+    losses.push(...(await convertValues(connection, before, continuation, cipher)));
     await fillInDefault(connection, continuation);
   }
   for (const { attribute, types } of droppedValuesOf(before, after)) {
@@ -155,6 +161,7 @@ async function convertValues(
   connection: Connection,
   before: Model,
   { attribute, earlier, types }: Continuation,
+  cipher: Cipher,
 ): Promise<Loss[]> {
   const { kind } = attribute;
   if (!earlier || !isConverted({ attribute, earlier })) return [];
@@ -164,12 +171,18 @@ async function convertValues(
     try {
       // A hash is no password, and must never become a readable value.
       if (isPassword(earlier) || isPassword(attribute)) throw new InvalidValue('is_write_only_property', '');
-      const converted = convertValue(value, earlier.kind, kind);
+      const converted = convertValue(
+        earlier.kind.name === 'Encrypted' ? cipher.decrypt(value as string) : value,
+        earlier.kind,
+        kind,
+      );
       kind.check(converted);
-      return converted;
+      return kind.name === 'Encrypted' && converted !== null
+        ? cipher.encrypt(converted as string)
+        : converted;
     } catch (error) {
       if (!(error instanceof InvalidValue)) throw error;
-      misfits.add(id, isPassword(earlier) ? '****' : value);
+      misfits.add(id, earlier.kind.isSecret ? '****' : value);
       return null;
     }
   };

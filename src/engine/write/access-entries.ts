@@ -10,17 +10,16 @@ import type { ReadScope } from '../read/scope';
 import { requireRight } from './draft';
 import type { Transaction } from './transaction';
 
-async function requireControlled(scope: ReadScope, { type, id }: AccessOperation): Promise<ResultObject> {
+type EntryRequest = Omit<AccessOperation, 'kind' | 'verb'>;
+
+async function requireControlled(scope: ReadScope, { type, id }: EntryRequest): Promise<ResultObject> {
   const object = await requireObject(scope, type, id);
   requireRight(object, 'accessControl');
   return object;
 }
 
 /** The entries for principals that the caller can read. */
-export async function listAccessEntries(
-  scope: ReadScope,
-  operation: AccessOperation,
-): Promise<AccessEntry[]> {
+export async function listAccessEntries(scope: ReadScope, operation: EntryRequest): Promise<AccessEntry[]> {
   const { id } = await requireControlled(scope, operation);
   const { principalId } = operation;
   const planner = new Planner(scope);
@@ -38,8 +37,8 @@ export async function listAccessEntries(
   }));
 }
 
-export async function changeAccessEntry(transaction: Transaction, operation: AccessOperation): Promise<void> {
-  const { model, reader, outdates } = transaction;
+export async function changeAccessEntry(transaction: Transaction, operation: EntryRequest): Promise<void> {
+  const { model, reader, journal } = transaction;
   const { id, type } = await requireControlled(transaction, operation);
   const principal = await requireObject(transaction, model.principal, operation.principalId ?? '');
   await reader.run(
@@ -48,5 +47,5 @@ export async function changeAccessEntry(transaction: Transaction, operation: Acc
       : sql`INSERT INTO sg_access_entry (object_id, principal_id, rights) VALUES (${id}, ${principal.id}, ${operation.rights})
           ON CONFLICT (object_id, principal_id) DO UPDATE SET rights = excluded.rights`,
   );
-  if (type === model.resourceAccess) outdates.add('access');
+  if (type === model.resourceAccess) journal.outdates.add('access');
 }

@@ -6,6 +6,7 @@ import { RIGHTS } from '../../model/permissions';
 import { InvalidValue } from '../../model/problem';
 import { isPrivileged } from '../../operation/caller';
 import { forbidden } from '../../operation/errors';
+import { toScriptValue } from '../../operation/script-value';
 import type { Batch, LinkEdit, Reference, Visit } from './batch';
 import { type Draft, requireRight, requireShown } from './draft';
 
@@ -39,8 +40,7 @@ export function assign(
     requireShown(draft, key);
     try {
       if (!attribute) throw new InvalidValue('unknown_property', 'is not an attribute of the type');
-      if (attribute.category === 'local') assignValue(batch, draft, attribute, given);
-      else for (const reference of assignLinks(batch, draft, attribute, given)) references.push(reference);
+      for (const reference of assignAttribute(batch, draft, attribute, given)) references.push(reference);
     } catch (error) {
       if (!(error instanceof InvalidValue)) throw error;
       requireRightToSend(draft, attribute);
@@ -58,6 +58,43 @@ function isPlaceholder(given: unknown): boolean {
 function requireRightToSend(draft: Draft, attribute: Attribute | undefined): void {
   if (attribute?.protection === 'accessControl' && draft.rights & RIGHTS.accessControl) return;
   requireRight(draft, 'write');
+}
+
+function assignAttribute(batch: Batch, draft: Draft, attribute: Attribute, given: unknown): Reference[] {
+  if (attribute.category === 'remote') return assignLinks(batch, draft, attribute, given);
+  const { source, kind } = attribute;
+  if (source.from === 'notion') {
+    assertChangeable(batch, draft, attribute);
+    return assignNotion(batch, draft, { ...attribute, source }, given);
+  }
+  if (source.from === 'function' && source.write) {
+    assertChangeable(batch, draft, attribute);
+    draft.functionInputs.set(source.write, toScriptValue(kind.parse(given), kind));
+  }
+  // Without a write function the value is passed over, and so is a count in a copy of another object.
+  if (source.from !== 'function' && !(source.from === 'count' && draft.isNew))
+    assignValue(batch, draft, attribute, given);
+  return [];
+}
+
+function assignNotion(
+  batch: Batch,
+  holder: Draft,
+  notion: NonNullable<Reference['notion']>,
+  given: unknown,
+): Reference[] {
+  const { through, keys } = notion.source;
+  const key = keys.length === 1 ? keys[0]?.name : undefined;
+  const values = key === undefined ? given : toScriptValue(notion.kind.parse(given), notion.kind);
+  const inputOf = (value: unknown): unknown =>
+    key === undefined || value === null ? value : { [key]: value };
+  const references = assignLinks(
+    batch,
+    holder,
+    through,
+    Array.isArray(values) ? values.map(inputOf) : inputOf(values),
+  );
+  return key === 'id' ? references : references.map((reference) => Object.assign(reference, { notion }));
 }
 
 function assignValue(batch: Batch, draft: Draft, attribute: LocalAttribute, given: unknown): void {

@@ -1,5 +1,12 @@
 import { isId, newId } from '../../model/ids';
-import { isA, type RemoteAttribute, storedAttributesOf, type TypeModel } from '../../model/model';
+import {
+  isA,
+  type LocalAttribute,
+  type NotionSource,
+  type RemoteAttribute,
+  storedAttributesOf,
+  type TypeModel,
+} from '../../model/model';
 import { InvalidValue, quote } from '../../model/problem';
 import { invalidValue, type RequestError } from '../../operation/errors';
 import type { Input } from '../../operation/operation';
@@ -21,6 +28,8 @@ export interface Reference {
   readonly input: Input;
   /** An object that is being unlinked is only looked up. */
   readonly lookupOnly: boolean;
+  /** Set where a Notion's value names the object, by attributes that need not be unique. */
+  readonly notion?: LocalAttribute & { readonly source: NotionSource };
   draft?: Draft;
 }
 
@@ -51,7 +60,11 @@ export class Batch {
 
   /** Holds a fault in the input back until all rights are checked, so that it tells an outsider nothing. */
   reject(type: TypeModel, property: string, fault: InvalidValue): void {
-    this.firstFault ??= invalidValue(type.name, property, fault);
+    this.rejectWith(invalidValue(type.name, property, fault));
+  }
+
+  rejectWith(error: RequestError): void {
+    this.firstFault ??= error;
   }
 
   throwFirstFault(): void {

@@ -45,7 +45,10 @@ export async function withDependants(
   for (const id of doomed.keys()) {
     for (const { attribute, dependantId } of dependencies.get(id) ?? []) {
       const dependant = deletable.get(dependantId);
-      if (!dependant) continue;
+      if (!dependant) {
+        transaction.journal.spared.add(dependantId);
+        continue;
+      }
       const counts = linksLeft.get(attribute);
       counts?.set(dependantId, (counts.get(dependantId) ?? 1) - 1);
       if (!counts || (counts.get(dependantId) === 0 && needsLink(dependant.type, attribute)))
@@ -64,7 +67,7 @@ function needsLink(type: TypeModel, { relationship, end }: RemoteAttribute): boo
   return type.requiredLinks.some(({ through }) => through === attributeAt(relationship, opposite(end)));
 }
 
-export function cascadesThrough(attribute: RemoteAttribute): boolean {
+function cascadesThrough(attribute: RemoteAttribute): boolean {
   if (!isConstraintBased(attribute))
     return startsAt(attribute.relationship.definition.cascadingDelete, attribute.end);
   return attribute.related.family.some((type) => needsLink(type, attribute));

@@ -17,7 +17,7 @@ export async function afterSave(
   drafts: readonly Draft[],
   links: ReadonlyMap<Relationship, LinkSet>,
 ): Promise<void> {
-  const { model, reader, outdates } = transaction;
+  const { model, reader, journal } = transaction;
   const users = drafts.filter(
     ({ type, changes }) => isA(type, model.user) && SIGN_IN_ATTRIBUTES.some((key) => changes.has(key)),
   );
@@ -25,7 +25,7 @@ export async function afterSave(
   const groupChanged = [...links].some(
     ([{ role }, { added, removed }]) => role === 'membership' && added.size + removed.size > 0,
   );
-  if (users.length > 0 || grantChanged || groupChanged) outdates.add('access');
+  if (users.length > 0 || grantChanged || groupChanged) journal.outdates.add('access');
 
   const existing = users.filter(({ isNew }) => !isNew);
   const signedOut = existing.filter(
@@ -42,14 +42,15 @@ export async function afterDelete(
   transaction: Transaction,
   deleted: readonly ObjectIdentity[],
 ): Promise<void> {
-  const { model, reader, outdates } = transaction;
+  const { model, reader, journal } = transaction;
   const principals = deleted.filter(({ type }) => isA(type, model.principal));
   if (principals.length > 0 || deleted.some(({ type }) => type === model.resourceAccess))
-    outdates.add('access');
+    journal.outdates.add('access');
   // Their type grants go with them.
   const ids = new Set(principals.map(({ id }) => id));
-  if (model.definition.typeGrants.some(({ principalId }) => ids.has(principalId))) outdates.add('schema');
-  if (outdates.has('schema') && !isPrivileged(transaction.caller)) assertNoTypeOpens(model, ids);
+  if (model.definition.typeGrants.some(({ principalId }) => ids.has(principalId)))
+    journal.outdates.add('schema');
+  if (journal.outdates.has('schema') && !isPrivileged(transaction.caller)) assertNoTypeOpens(model, ids);
   if (principals.some(({ type }) => isA(type, model.user))) await assertAdminRemains(reader);
 }
 

@@ -4,12 +4,14 @@ import { findObjects, heldWithin, requireObject } from '../read/find';
 import { withDependants } from './cascade';
 import { afterDelete } from './consequences';
 import { requireRight } from './draft';
+import { beginDeletion } from './hooks';
+import { recordLostLinks } from './record-changes';
 import type { Transaction } from './transaction';
 
 /** Deletes the readable objects that match, or none if one of them may not be deleted. */
 export async function deleteObjects(
   transaction: Transaction,
-  { type, id, filter, within, cascades }: DeleteOperation,
+  { type, id, filter, within, cascades }: Omit<DeleteOperation, 'kind' | 'endpoint' | 'verb'>,
 ): Promise<void> {
   const held = await heldWithin(transaction, within);
   const named =
@@ -17,10 +19,14 @@ export async function deleteObjects(
       ? await findObjects(transaction, type, filter, { held })
       : [await requireObject(transaction, type, id)];
   for (const object of named) requireRight(object, 'delete');
-  const doomed = cascades ? await withDependants(transaction, named) : named;
+  const doomed = await beginDeletion(
+    transaction,
+    cascades ? await withDependants(transaction, named) : named,
+  );
+  await recordLostLinks(transaction, doomed);
 
   // Foreign keys take the links, access entries and sessions along.
-  const { reader } = transaction;
+  const { reader, journal } = transaction;
   for (const [table, objects] of groupBy(doomed, (object) => object.type.table)) {
     await reader.deleteWhereIn(
       table,
@@ -33,5 +39,9 @@ export async function deleteObjects(
     'id',
     doomed.map((object) => object.id),
   );
+  for (const object of doomed) {
+    journal.faults.delete(object.id);
+    journal.fresh.delete(object.id);
+  }
   await afterDelete(transaction, doomed);
 }

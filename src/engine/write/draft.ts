@@ -1,13 +1,16 @@
 import { distinct, groupBy } from '../../model/collections';
 import { isId } from '../../model/ids';
 import type { Value } from '../../model/kinds';
-import { isPassword, type LocalAttribute, type TypeModel } from '../../model/model';
+import { isA, isPassword, type LocalAttribute, type Script, type TypeModel } from '../../model/model';
 import { ALL_RIGHTS, type Permission, RIGHTS } from '../../model/permissions';
+import { isPrivileged } from '../../operation/caller';
 import { forbidden, type RequestError } from '../../operation/errors';
 import { type Filter, idIn } from '../../operation/filter';
 import { type ObjectIdentity, valueOf } from '../../operation/result';
 import { findObjects } from '../read/find';
-import type { ReadScope } from '../read/scope';
+import { isReadLater } from '../read/projection';
+import type { Fresh } from './journal';
+import type { Transaction } from './transaction';
 
 /** An object that a write involves, with what will change about it. Values are keyed by attribute name. */
 export interface Draft extends ObjectIdentity {
@@ -19,6 +22,8 @@ export interface Draft extends ObjectIdentity {
   /** Loaded for the attributes that the input names. */
   readonly stored: Map<string, Value>;
   readonly changes: Map<string, Value>;
+  /** What was sent for Function attributes. */
+  readonly functionInputs: Map<Script, unknown>;
   newOwnerId?: string | null;
   linksChanged: boolean;
 }
@@ -45,6 +50,12 @@ export function requireShown({ id, type, hidden }: Draft, property: string): voi
   });
 }
 
+/** An object that this caller created in the running transaction, and so has all rights on. */
+export function ownFresh({ journal, caller }: Transaction, id: string): Fresh | undefined {
+  const fresh = journal.fresh.get(id);
+  return fresh && (fresh.creator === caller || isPrivileged(caller)) ? fresh : undefined;
+}
+
 export function isModified(draft: Draft): boolean {
   return draft.changes.size > 0 || draft.newOwnerId !== undefined || draft.linksChanged;
 }
@@ -53,7 +64,7 @@ export function isModified(draft: Draft): boolean {
 export class Drafts {
   private readonly byId = new Map<string, Draft>();
 
-  constructor(private readonly scope: ReadScope) {}
+  constructor(private readonly scope: Transaction) {}
 
   get all(): Draft[] {
     return [...this.byId.values()];
@@ -68,6 +79,12 @@ export class Drafts {
   }
 
   async load(type: TypeModel, ids: readonly string[]): Promise<void> {
+    for (const id of ids) {
+      const fresh = this.byId.has(id) ? undefined : ownFresh(this.scope, id);
+      if (!fresh || !isA(fresh.type, type)) continue;
+      const { stored } = this.add({ id, type: fresh.type, rights: ALL_RIGHTS, hidden: [] }, false);
+      for (const [name, value] of fresh.values) stored.set(name, value);
+    }
     const unknown = distinct(ids).filter((id) => isId(id) && !this.byId.has(id));
     if (unknown.length > 0) await this.find(type, idIn(type, unknown), []);
   }
@@ -82,12 +99,14 @@ export class Drafts {
 
   /** Loads the current values of the named attributes, with one statement for each type. */
   async loadValues(wanted: readonly { draft: Draft; names: readonly string[] }[]): Promise<void> {
-    const existing = wanted.filter(({ draft }) => !draft.isNew);
+    const existing = wanted.filter(
+      ({ draft, names }) => !draft.isNew && names.some((name) => !draft.stored.has(name)),
+    );
     for (const [type, group] of groupBy(existing, ({ draft }) => draft.type)) {
       const attributes = distinct(group.flatMap(({ names }) => names))
         .flatMap((name) => type.attributes.get(name) ?? [])
         .filter((attribute) => attribute.category === 'local')
-        .filter((attribute) => !isPassword(attribute));
+        .filter((attribute) => !isPassword(attribute) && !isReadLater(attribute));
       if (attributes.length > 0)
         await this.find(
           type,
@@ -112,6 +131,7 @@ export class Drafts {
       isNew,
       stored: new Map(),
       changes: new Map(),
+      functionInputs: new Map(),
       linksChanged: false,
     };
     this.byId.set(id, draft);

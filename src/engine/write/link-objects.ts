@@ -24,7 +24,7 @@ import type { Transaction } from './transaction';
 export async function createLinks(
   transaction: Transaction,
   relationship: Relationship,
-  { type, entries }: SaveOperation,
+  { type, entries }: Pick<SaveOperation, 'type' | 'entries'>,
 ): Promise<Saved> {
   const batch = new Batch(transaction);
   const attribute = attributeAt(relationship, 'source');
@@ -53,7 +53,7 @@ export async function createLinks(
 export async function deleteLinks(
   transaction: Transaction,
   relationship: Relationship,
-  { type, id, filter }: DeleteOperation,
+  { type, id, filter }: Pick<DeleteOperation, 'type' | 'id' | 'filter'>,
 ): Promise<void> {
   const attributes = [localAttribute(type, 'sourceId'), localAttribute(type, 'targetId')];
   const found = await findObjects(

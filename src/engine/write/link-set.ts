@@ -6,6 +6,8 @@ export interface Link {
   readonly id: string;
   readonly source: string;
   readonly target: string;
+  /** For a new link, the end whose input asked for it. */
+  readonly askedAt?: End;
 }
 
 /** The links of one relationship that a write can touch, as they will be after it. */
@@ -33,8 +35,8 @@ export class LinkSet {
   add(end: End, id: string, otherId: string, linkId = newId()): void {
     const link =
       end === 'source'
-        ? { id: linkId, source: id, target: otherId }
-        : { id: linkId, source: otherId, target: id };
+        ? { id: linkId, source: id, target: otherId, askedAt: end }
+        : { id: linkId, source: otherId, target: id, askedAt: end };
     this.index(link);
     this.added.add(link);
   }

@@ -9,6 +9,7 @@ import { encode } from '../../store/values';
 import type { Batch } from './batch';
 import { type Draft, isModified } from './draft';
 import type { LinkSet } from './link-set';
+import { isWatched } from './record-changes';
 import type { Transaction } from './transaction';
 
 // Hashing is slow by design, and other writers wait for it.
@@ -25,16 +26,20 @@ export async function persist(
   const { transaction } = batch;
   const drafts = batch.drafts.all.filter((draft) => draft.isNew || isModified(draft));
   await hashPasswords(drafts, isPrivileged(transaction.caller) ? Infinity : MAX_PASSWORDS);
-  const audit = { by: userIdOf(transaction.caller), date: Date.now() };
+  const { caller } = transaction;
+  const audit = {
+    by: caller.kind === 'system' ? (caller.onBehalfOf ?? null) : userIdOf(caller),
+    date: Date.now(),
+  };
 
   // Unique indexes are checked row by row, so a giver first steps out of them. Its update brings it back.
   for (const giver of givers) {
-    const cleared = [...changedColumnsOf(giver).keys()].map((column) => [column, null] as const);
+    const cleared = [...changedColumnsOf(transaction, giver).keys()].map((column) => [column, null] as const);
     await update(transaction, giver, new Map([...cleared, ['type_id', '']]));
   }
   const parked = new Set(givers);
   for (const draft of drafts.filter(({ isNew }) => !isNew)) {
-    const columns = changedColumnsOf(draft)
+    const columns = changedColumnsOf(transaction, draft)
       .set('last_modified_by', audit.by)
       .set('last_modified_date', audit.date);
     await update(transaction, draft, parked.has(draft) ? columns.set('type_id', draft.type.id) : columns);
@@ -48,7 +53,25 @@ export async function persist(
     transaction,
     drafts.filter(({ newOwnerId }) => newOwnerId !== undefined),
   );
+  for (const draft of drafts) keepFresh(transaction, draft);
   for (const [relationship, linkSet] of links) await writeLinks(transaction, relationship, linkSet);
+}
+
+/** Values that the server derives are left out, and are read from the database if a script asks. */
+function keepFresh(
+  { journal, caller, running }: Transaction,
+  { id, type, isNew, changes, newOwnerId }: Draft,
+): void {
+  if (isNew && (running || isWatched(type)))
+    journal.fresh.set(id, { type, creator: caller, values: new Map() });
+  if (newOwnerId !== undefined) journal.fresh.delete(id);
+  const values = journal.fresh.get(id)?.values;
+  if (!values) return;
+  for (const attribute of storedAttributesOf(type)) {
+    const { name: key, protection, defaultValue } = attribute;
+    if (isPassword(attribute) || (protection !== undefined && protection !== 'readOnly')) continue;
+    if (changes.has(key) || isNew) values.set(key, changes.get(key) ?? defaultValue);
+  }
 }
 
 async function hashPasswords(drafts: readonly Draft[], most: number): Promise<void> {
@@ -65,11 +88,13 @@ async function hashPasswords(drafts: readonly Draft[], most: number): Promise<vo
   );
 }
 
-function changedColumnsOf({ type, isNew, changes }: Draft): Columns {
+function changedColumnsOf({ request }: Transaction, { type, isNew, changes }: Draft): Columns {
   const columns: Columns = new Map();
   for (const attribute of storedAttributesOf(type)) {
     const value = changes.get(attribute.name);
-    if (value !== undefined || isNew)
+    if (attribute.kind.name === 'Encrypted' && typeof value === 'string')
+      columns.set(columnOf(attribute), request.cipher.encrypt(value));
+    else if (value !== undefined || isNew)
       columns.set(columnOf(attribute), encode(value === undefined ? attribute.defaultValue : value));
   }
   return columns;
@@ -85,7 +110,7 @@ async function insert(
   drafts: readonly Draft[],
   { by, date }: { by: string | null; date: number },
 ): Promise<void> {
-  const { reader, createdIds } = transaction;
+  const { reader, journal, caller } = transaction;
   await reader.insert(
     'sg_object',
     ['id', 'type_id'],
@@ -93,10 +118,10 @@ async function insert(
   );
   for (const [type, group] of groupBy(drafts, (draft) => draft.type)) {
     const rows = group.map((draft) =>
-      changedColumnsOf(draft)
+      changedColumnsOf(transaction, draft)
         .set('id', draft.id)
         .set('type_id', type.id)
-        .set('owner_id', by)
+        .set('owner_id', userIdOf(caller))
         .set('created_by', by)
         .set('created_date', date)
         .set('last_modified_by', by)
@@ -108,7 +133,7 @@ async function insert(
       rows.map((row) => [...row.values()]),
     );
   }
-  for (const { id } of drafts) createdIds.push(id);
+  if (caller.kind === 'anonymous') for (const { id } of drafts) journal.createdIds.push(id);
 }
 
 // After the inserts, as the new owner may be new too.

@@ -1,4 +1,5 @@
 import { distinct, groupBy } from '../../model/collections';
+import { namesHiddenBy } from '../../model/flows';
 import { attributeAt, type End, opposite, type Relationship } from '../../model/model';
 import { RIGHTS } from '../../model/permissions';
 import { InvalidValue } from '../../model/problem';
@@ -69,7 +70,12 @@ async function planRelationship(
       linked.map((link) => link[opposite(attribute.end)]),
     );
   }
-  if (relationship.definition.cardinality === 'ONE_TO_ONE') {
+  const { cardinality, sourceName, targetName } = relationship.definition;
+  const mayBeHidden = batch.transaction.model.flows
+    .flatMap(namesHiddenBy)
+    .some((hidden) => hidden === sourceName || hidden === targetName);
+  // Then those who lose a link by displacement have a say.
+  if (cardinality === 'ONE_TO_ONE' || mayBeHidden) {
     for (const end of ['source', 'target'] as const)
       await batch.drafts.load(
         relationship[end],
@@ -84,6 +90,11 @@ async function planRelationship(
       // Links to objects that the caller cannot read have no draft, and stay.
       const current = links
         .of(attribute.end, holder.id)
+        // So do those that another part of the same input asks for.
+        .filter(
+          ({ askedAt }) =>
+            !attribute.toMany || askedAt === undefined || (askedAt === attribute.end && !holder.isNew),
+        )
         .flatMap((link) => batch.drafts.get(link[opposite(attribute.end)]) ?? []);
       for (const other of current) if (!kept.has(other)) unlink(links, edit, other);
     }
@@ -113,8 +124,10 @@ function link(batch: Batch, links: LinkSet, edit: LinkEdit, other: Draft): void 
   const displaced = attributeAt(relationship, opposite(end)).toMany ? [] : links.of(opposite(end), other.id);
   for (const old of displaced) {
     requireRight(other, 'write');
+    const former = batch.drafts.get(old[end]);
+    if (former) requireShown(former, attribute.name);
     // In a one-to-one, the former partner's to-one changes as well. It may be unreadable, so it is not named.
-    if (!attribute.toMany && !((batch.drafts.get(old[end])?.rights ?? 0) & RIGHTS.write)) {
+    if (!attribute.toMany && !((former?.rights ?? 0) & RIGHTS.write)) {
       const problem = { type: other.type.name, token: 'permission_missing', detail: 'write' };
       throw forbidden(
         `${other.type.name} ${other.id} is linked to an object that may not be written`,

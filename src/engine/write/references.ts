@@ -1,8 +1,9 @@
 import { distinct, entryOf, groupBy } from '../../model/collections';
 import { startsAt } from '../../model/flows';
 import { isId } from '../../model/ids';
-import { isA, type TypeModel, type UniqueKey } from '../../model/model';
+import { isA, type NotionSource, type TypeModel, type UniqueKey } from '../../model/model';
 import { InvalidValue, quote } from '../../model/problem';
+import { RequestError } from '../../operation/errors';
 import type { Input } from '../../operation/operation';
 import { findObject } from '../read/find';
 import { parseValue } from './assign';
@@ -23,11 +24,12 @@ interface Lookup {
  * there is none and the relationship allows it, one is created.
  */
 export class ReferenceResolver {
-  private readonly known = new Map<UniqueKey, Map<string, Draft>>();
+  private readonly known = new Map<UniqueKey, Map<string, Set<Draft>>>();
+  private readonly notionKeys = new Map<NotionSource, UniqueKey>();
 
   constructor(private readonly batch: Batch) {}
 
-  /** Lets later references find a new object by the unique values that it is being given. */
+  /** Lets later references find an object by the unique values that it is being given. */
   register({ draft, input }: Visit): void {
     for (const { key, values } of this.lookupsIn(input, draft.type, draft.type.uniqueKeys))
       this.remember(key, values, draft);
@@ -76,21 +78,51 @@ export class ReferenceResolver {
   }
 
   private byKeys(reference: Reference, lookups: readonly Lookup[]): Visit | undefined {
-    const { holder, attribute, input } = reference;
-    const found = lookups.flatMap(({ key, values }) => this.known.get(key)?.get(fingerprintOf(values)) ?? []);
+    const { holder, attribute, input, notion } = reference;
+    const found = lookups.flatMap(({ key, values }) => [
+      ...(this.known.get(key)?.get(fingerprintOf(values)) ?? []),
+    ]);
     const [draft, another] = distinct(found).filter(({ type }) => isA(type, attribute.related));
     if (draft && !another) {
       const keyNames = lookups.flatMap(({ key }) => key.attributes.map(({ name }) => name));
-      return { draft, input: { ...input, id: undefined }, identifying: [...SUMMARY_KEYS, ...keyNames] };
+      const visit = {
+        draft,
+        input: { ...input, id: undefined },
+        identifying: [...SUMMARY_KEYS, ...keyNames],
+      };
+      if (!reference.lookupOnly) this.register(visit);
+      if (draft.isNew && (input.type ?? draft.type.name) !== draft.type.name) {
+        this.batch.reject(
+          draft.type,
+          'type',
+          new InvalidValue(
+            'must_be_of_type',
+            'must be the same wherever the object is mentioned',
+            draft.type.name,
+          ),
+        );
+      }
+      return visit;
     }
-    if (
-      !draft &&
-      !reference.lookupOnly &&
-      startsAt(attribute.relationship.definition.autocreation, attribute.end)
-    ) {
+    const mayCreate = notion
+      ? notion.source.creates
+      : startsAt(attribute.relationship.definition.autocreation, attribute.end);
+    if (!draft && !reference.lookupOnly && mayCreate) {
       const visit = this.batch.create(attribute.related, input);
       this.register(visit);
+      for (const { key, values } of lookups) this.remember(key, values, visit.draft);
       return visit;
+    }
+    if (notion) {
+      const problem = { type: holder.type.name, property: notion.name, token: 'object_not_found' };
+      this.batch.rejectWith(
+        new RequestError(
+          404,
+          `${problem.type}.${notion.name} must match exactly one ${attribute.related.name}`,
+          [problem],
+        ),
+      );
+      return undefined;
     }
     const { name } = attribute.related;
     const fault = another
@@ -100,7 +132,15 @@ export class ReferenceResolver {
     return undefined;
   }
 
-  private lookupsOf({ attribute: { related }, input }: Reference): Lookup[] {
+  private lookupsOf({ attribute: { related }, input, notion }: Reference): Lookup[] {
+    if (notion) {
+      const key = entryOf(this.notionKeys, notion.source, () => ({
+        type: related,
+        attributes: notion.source.keys,
+        compound: true,
+      }));
+      return this.lookupsIn(input, related, [key]);
+    }
     const named = related.family.find(({ name }) => name === input.type) ?? related;
     return this.lookupsIn(input, named, distinct(named.family.flatMap(({ uniqueKeys }) => uniqueKeys)));
   }
@@ -146,7 +186,7 @@ export class ReferenceResolver {
     entryOf(
       entryOf(this.known, key, () => new Map()),
       fingerprintOf(values),
-      () => draft,
-    );
+      () => new Set(),
+    ).add(draft);
   }
 }

@@ -11,6 +11,7 @@ import { afterSave } from './consequences';
 import { type Draft, requireRight, requireShown } from './draft';
 import { persist } from './persist';
 import { planLinks } from './plan-links';
+import { recordSave } from './record-changes';
 import { ReferenceResolver } from './references';
 import type { Transaction } from './transaction';
 import { validate } from './validate';
@@ -46,7 +47,7 @@ export async function saveObjects(
   }
 
   const resolver = new ReferenceResolver(batch);
-  for (const root of roots) if (root.draft.isNew) resolver.register(root);
+  for (const root of roots) resolver.register(root);
   for (let level = roots, depth = 0; level.length > 0; depth++) {
     await batch.drafts.loadValues(level.map(({ draft, input }) => ({ draft, names: Object.keys(input) })));
     level = await resolver.resolve(
@@ -61,7 +62,13 @@ export async function commitBatch(batch: Batch): Promise<void> {
   const links = await planLinks(batch);
   batch.throwFirstFault();
   await persist(batch, links, await validate(batch));
-  await afterSave(batch.transaction, batch.drafts.all, links);
+  const { transaction, drafts } = batch;
+  await afterSave(transaction, drafts.all, links);
+  await recordSave(transaction, drafts.all, links);
+  for (const self of drafts.all) {
+    for (const [script, value] of self.functionInputs)
+      await transaction.request.scripting.run(transaction, { script, self, parameters: { value } });
+  }
 }
 
 async function loadWritable(batch: Batch, type: TypeModel, id: string): Promise<Draft> {

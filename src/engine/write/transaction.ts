@@ -1,16 +1,20 @@
-import type { Model } from '../../model/model';
-import type { Caller } from '../../operation/caller';
 import type { Connection } from '../../store/connection';
-import type { Revisions } from '../../store/revisions';
 import type { ReadScope } from '../read/scope';
+import { Journal } from './journal';
 
+/** Copies with another caller share the journal. */
 export interface Transaction extends ReadScope {
   readonly reader: Connection;
-  readonly createdIds: string[];
-  /** What instances hold in memory that this transaction changes. */
-  readonly outdates: Set<keyof Revisions>;
+  readonly journal: Journal;
 }
 
-export function newTransaction(model: Model, caller: Caller, connection: Connection): Transaction {
-  return { model, caller, reader: connection, createdIds: [], outdates: new Set() };
+export function newTransaction(scope: Omit<ReadScope, 'reader'>, connection: Connection): Transaction {
+  const journal = new Journal();
+  // A transaction may be run again, and must not find what its first run stored.
+  const request = { ...scope.request, store: new Map(scope.request.store) };
+  return { ...scope, request, reader: connection, journal, createdIds: journal.createdIds };
+}
+
+export function isTransaction(scope: ReadScope): scope is Transaction {
+  return 'journal' in scope && scope.journal !== undefined;
 }

@@ -7,7 +7,7 @@ import {
   type TypeModel,
   type UniqueKey,
 } from '../../model/model';
-import { InvalidValue, type Problem } from '../../model/problem';
+import { InvalidValue } from '../../model/problem';
 import { SYSTEM } from '../../operation/caller';
 import { invalidValue, problemOf, RequestError } from '../../operation/errors';
 import { idIn } from '../../operation/filter';
@@ -18,24 +18,19 @@ import { MAX_INDEXED_BYTES } from '../../store/tables';
 import { findObjects } from '../read/find';
 import { type Batch, idTaken } from './batch';
 import type { Draft } from './draft';
+import type { Violation } from './journal';
+import type { Transaction } from './transaction';
 import { candidatesFilter, fingerprintOf } from './unique-keys';
-
-interface Violation {
-  readonly problem: Problem;
-  readonly message: string;
-  /** The object that already has a unique value. */
-  readonly rivalId?: string;
-}
 
 /**
  * Throws with every violation of the first invalid object. Returns the objects that pass a unique value on to
- * another in this batch.
+ * another in this batch. Where a script can still mend a missing or ill-formed value, that waits in the journal.
  */
 export async function validate(batch: Batch): Promise<Draft[]> {
   await assertIdsUnused(batch);
   const drafts = batch.drafts.all.filter(({ isNew, changes }) => isNew || changes.size > 0);
   await loadCompoundValues(batch, drafts);
-  const violations = new Map(drafts.map((draft) => [draft, ownViolationsOf(draft)]));
+  const violations = new Map(drafts.map((draft) => [draft, ownViolationsOf(batch.transaction, draft)]));
   const givers: Draft[] = [];
   const keyed = drafts.flatMap((draft) => changedKeysOf(draft).map((key) => ({ key, draft })));
   for (const [key, group] of groupBy(keyed, (entry) => entry.key)) {
@@ -91,24 +86,34 @@ async function loadCompoundValues({ transaction, drafts }: Batch, changed: reado
   }
 }
 
-function ownViolationsOf(draft: Draft): Violation[] {
+function ownViolationsOf({ journal, running }: Transaction, draft: Draft): Violation[] {
   const { type } = draft;
-  const violations: Violation[] = [];
-  const note = ({ name }: LocalAttribute, fault: InvalidValue | undefined): void => {
-    if (fault)
-      violations.push({
-        problem: problemOf(type.name, name, fault),
-        message: `${type.name}.${name} ${fault.message}`,
-      });
-  };
+  const violationOf = ({ name }: LocalAttribute, fault: InvalidValue | undefined): Violation[] =>
+    fault
+      ? [{ problem: problemOf(type.name, name, fault), message: `${type.name}.${name} ${fault.message}` }]
+      : [];
   const isChanged = ({ name }: LocalAttribute): boolean => draft.isNew || draft.changes.has(name);
-  for (const attribute of storedAttributesOf(type).filter(isChanged))
-    note(attribute, faultOf(attribute, finalValue(draft, attribute)));
-  for (const attributes of indexEntriesOf(type)) {
+  const oversized = indexEntriesOf(type).flatMap((attributes) => {
     const changed = attributes.find(isChanged);
-    if (changed) note(changed, sizeFaultOf(attributes.map((attribute) => finalValue(draft, attribute))));
-  }
-  return violations;
+    return changed
+      ? violationOf(changed, sizeFaultOf(attributes.map((attribute) => finalValue(draft, attribute))))
+      : [];
+  });
+  const changed = storedAttributesOf(type).filter(isChanged);
+  const broken = changed.flatMap((attribute) =>
+    violationOf(attribute, faultOf(attribute, finalValue(draft, attribute))),
+  );
+  if (
+    !running &&
+    draft.functionInputs.size === 0 &&
+    type.hooks[draft.isNew ? 'onCreate' : 'onSave'].length === 0
+  )
+    return [...broken, ...oversized];
+
+  for (const { name } of changed) journal.faults.get(draft.id)?.delete(name);
+  for (const violation of broken)
+    entryOf(journal.faults, draft.id, () => new Map()).set(violation.problem.property ?? '', violation);
+  return oversized;
 }
 
 /** Tests a value against notNull and the format. */
@@ -201,12 +206,20 @@ async function failureOf(
     root,
     violations.flatMap(({ rivalId }) => rivalId ?? []),
   );
-  const problems = violations.map(({ problem, rivalId }) => {
-    const rival = rivalId === undefined ? undefined : batch.drafts.get(rivalId);
-    return rival && !rival.isNew && !rival.hidden.includes(problem.property ?? '')
-      ? { ...problem, existingNodeUuid: rival.id }
-      : problem;
-  });
+  return validationFailure(
+    violations.map(({ problem, message, rivalId }) => {
+      const rival = rivalId === undefined ? undefined : batch.drafts.get(rivalId);
+      const mayName = rival && !rival.isNew && !rival.hidden.includes(problem.property ?? '');
+      return { message, problem: mayName ? { ...problem, existingNodeUuid: rival.id } : problem };
+    }),
+  );
+}
+
+export function validationFailure(violations: readonly Violation[]): RequestError {
   const summary = violations.map(({ message }) => message).join('; ');
-  return new RequestError(422, `Unable to commit transaction, validation failed: ${summary}`, problems);
+  return new RequestError(
+    422,
+    `Unable to commit transaction, validation failed: ${summary}`,
+    violations.map(({ problem }) => problem),
+  );
 }

@@ -23,6 +23,7 @@ export function toGraphQLError(
   const denial = error instanceof GateDenial ? { signature: error.signature, verb: error.verb } : {};
   const extensions = {
     code: codeOf(error, isSignedIn),
+    status: error.status,
     token: error.problems[0]?.token,
     ...denial,
     errors: error.problems,

@@ -15,10 +15,12 @@ import type { Exchange } from '../../http/exchange';
 import { publicError } from '../../http/failures';
 import { badRequest } from '../../operation/errors';
 import type { Admission, Context } from '../management/context';
+import type { MethodAction } from '../schema/method-fields';
 import type { RootAction } from '../schema/root-fields';
 import type { Arguments } from './arguments';
 import { Document, type FieldGroup } from './document';
 import { toGraphQLError } from './errors';
+import { planCall } from './plan-call';
 import { planRootField, type Step } from './plan-root';
 import { emptyData } from './render';
 
@@ -116,8 +118,13 @@ function planField(
     };
 
   const args = document.argumentsOf(field, group);
-  const { rootAction, admission } = field.extensions as { rootAction?: RootAction; admission?: Admission };
+  const { rootAction, methodAction, admission } = field.extensions as {
+    rootAction?: RootAction;
+    methodAction?: MethodAction;
+    admission?: Admission;
+  };
   if (rootAction) return planRootField(exchange.session, document, rootAction, args, group);
+  if (methodAction) return planCall(exchange.session, methodAction, args);
   if (admission) return { run, admit: () => admission(exchange, args as never) };
   const isQuery = operation.operation === OperationTypeNode.QUERY;
   const verb = isQuery

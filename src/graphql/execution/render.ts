@@ -40,5 +40,6 @@ function renderField(object: ResultObject, field: Field): unknown {
 
 function serialize(value: Scalar, { element }: ValueKind): unknown {
   if (element === 'Date') return new Date(value as number).toISOString();
+  if (element === 'Json') return JSON.parse(value as string);
   return element === 'Long' ? String(value) : value;
 }

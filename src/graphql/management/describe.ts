@@ -1,3 +1,4 @@
+import type { MethodDefinition } from '../../model/definition';
 import {
   type LocalAttribute,
   type Model,
@@ -10,6 +11,7 @@ import { permissionsOf } from '../../model/permissions';
 import type {
   SchemaAttribute,
   SchemaGrant,
+  SchemaMethod,
   SchemaRelationship,
   SchemaRemoteAttribute,
   SchemaType,
@@ -40,6 +42,9 @@ function describeType(model: Model, type: TypeModel): SchemaType {
         remote: attribute.category === 'remote' ? describeRemote(attribute) : null,
       })),
     views: describeViews(model, type),
+    methods: [...type.methods.values(), ...Object.values(type.hooks).flat()].map(({ definition }) =>
+      describeMethod(model, definition),
+    ),
     grants: describeGrants(model, type),
   };
 }
@@ -87,6 +92,14 @@ function describeViews({ definition }: Model, type: TypeModel): SchemaView[] {
       sortOrder: own?.sortOrder ?? null,
     };
   });
+}
+
+export function describeMethods(model: Model): SchemaMethod[] {
+  return model.definition.methods.map((definition) => describeMethod(model, definition));
+}
+
+function describeMethod({ typesById }: Model, definition: MethodDefinition): SchemaMethod {
+  return { ...definition, declaredBy: typesById.get(definition.typeId ?? '')?.name ?? null };
 }
 
 function describeGrants({ definition }: Model, type: TypeModel): SchemaGrant[] {

@@ -7,8 +7,14 @@ import {
   MODE_CHOICES,
   PERMISSION_CHOICES,
 } from '../../management/inputs';
-import type { Cardinality, Cascade, Direction, PropagationMode } from '../../model/definition';
-import type { KindName } from '../../model/kinds';
+import { VERB_CHOICES } from '../../management/method-inputs';
+import type {
+  AttributeKindName,
+  Cardinality,
+  Cascade,
+  Direction,
+  PropagationMode,
+} from '../../model/definition';
 import type { Permission } from '../../model/permissions';
 
 const optional = { nullable: true };
@@ -19,7 +25,7 @@ export class SchemaAttribute {
   @Field(() => String) name!: string;
   @Field(() => String) declaredBy!: string;
   @Field(() => Boolean) isBuiltIn!: boolean;
-  @Field(() => KIND_CHOICES) kind!: KindName;
+  @Field(() => KIND_CHOICES) kind!: AttributeKindName;
   @Field(() => String, optional) format!: string | null;
   @Field(() => String, optional) defaultValue!: string | null;
   @Field(() => Boolean) notNull!: boolean;
@@ -27,6 +33,9 @@ export class SchemaAttribute {
   @Field(() => Boolean) compound!: boolean;
   @Field(() => Boolean) indexed!: boolean;
   @Field(() => Boolean) readOnly!: boolean;
+  @Field(() => String, optional) readFunction!: string | null;
+  @Field(() => String, optional) writeFunction!: string | null;
+  @Field(() => String, optional) typeHint!: string | null;
   @Field(() => String, optional) dbName!: string | null;
   @Field(() => String, optional) contentType!: string | null;
   @Field(() => String, optional) description!: string | null;
@@ -97,6 +106,30 @@ export class SchemaGrant {
 }
 
 @ObjectType()
+export class SchemaMethodParameter {
+  @Field(() => String) name!: string;
+  @Field(() => String, optional) parameterType!: string | null;
+  @Field(() => String, optional) description!: string | null;
+  @Field(() => String, optional) exampleValue!: string | null;
+}
+
+@ObjectType()
+export class SchemaMethod {
+  @Field(() => ID) id!: string;
+  @Field(() => String) name!: string;
+  @Field(() => String, { ...optional, description: 'Null for a global method.' }) declaredBy!: string | null;
+  @Field(() => String) source!: string;
+  @Field(() => Boolean) isStatic!: boolean;
+  @Field(() => Boolean) isPrivate!: boolean;
+  @Field(() => VERB_CHOICES) httpVerb!: string;
+  @Field(() => Boolean) returnRawResult!: boolean;
+  @Field(() => [SchemaMethodParameter]) parameters!: readonly SchemaMethodParameter[];
+  @Field(() => String, optional) summary!: string | null;
+  @Field(() => String, optional) description!: string | null;
+  @Field(() => [String]) tags!: readonly string[];
+}
+
+@ObjectType()
 export class SchemaType {
   @Field(() => ID) id!: string;
   @Field(() => String) name!: string;
@@ -110,6 +143,8 @@ export class SchemaType {
   @Field(() => [SchemaRemoteAttribute]) remoteAttributes!: SchemaRemoteAttribute[];
   @Field(() => [SchemaInheritedAttribute]) inheritedAttributes!: SchemaInheritedAttribute[];
   @Field(() => [SchemaView]) views!: SchemaView[];
+  @Field(() => [SchemaMethod], { description: 'Own and inherited methods and hooks.' })
+  methods!: SchemaMethod[];
   @Field(() => [SchemaGrant]) grants!: SchemaGrant[];
 }
 

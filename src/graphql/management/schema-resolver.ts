@@ -1,13 +1,15 @@
 import { Arg, Args, ArgsType, type ClassType, Ctx, Field, ID, Mutation, Query, Resolver } from 'type-graphql';
 import { editSchema } from '../../management/edit-schema';
 import * as inputs from '../../management/inputs';
+import { CreateSchemaMethodInput, UpdateSchemaMethodInput } from '../../management/method-inputs';
 import type { SchemaDraft } from '../../management/schema-draft';
 import { linkedRelationshipsOf, type Model } from '../../model/model';
 import type { Context } from './context';
-import { describeRelationship, describeTypes } from './describe';
+import { describeMethods, describeRelationship, describeTypes } from './describe';
 import {
   SchemaAttribute,
   SchemaGrant,
+  SchemaMethod,
   SchemaRelationship,
   SchemaSettings,
   SchemaType,
@@ -87,6 +89,11 @@ class SchemaResolver {
     return linkedRelationshipsOf(exchange.session.model).map(describeRelationship);
   }
 
+  @Query(() => [SchemaMethod], { description: 'All methods, the global ones included.' })
+  schemaMethods(@Ctx() { exchange }: Context): SchemaMethod[] {
+    return describeMethods(exchange.session.model);
+  }
+
   @Query(() => SchemaSettings)
   schemaSettings(@Ctx() { exchange }: Context): SchemaSettings {
     return exchange.session.model.definition.settings;
@@ -139,6 +146,15 @@ export const SCHEMA_RESOLVERS = [
     update: (draft, id, input) => draft.updateRelationship(id, input),
     delete: (draft, id) => draft.relationships.delete(id),
     all: (model) => model.relationships.map(describeRelationship),
+  }),
+  partResolver({
+    output: SchemaMethod,
+    createInput: CreateSchemaMethodInput,
+    updateInput: UpdateSchemaMethodInput,
+    create: (draft, input) => draft.createMethod(input),
+    update: (draft, id, input) => draft.updateMethod(id, input),
+    delete: (draft, id) => draft.methods.delete(id),
+    all: describeMethods,
   }),
   partResolver({
     output: SchemaGrant,

@@ -10,6 +10,7 @@ import { type Model, objectTypesOf } from '../../model/model';
 import { InvalidModel } from '../../model/problem';
 import { managementSchema } from '../management/management-schema';
 import { InputTypes, SortDirection } from './input-types';
+import { callableMethodsOf, methodFields, mutationNameOf } from './method-fields';
 import { assertNoClashes, filterNamesOf, namesOf } from './names';
 import { OutputTypes, PageInfo } from './output-types';
 import { mutationFields, queryFields } from './root-fields';
@@ -31,7 +32,11 @@ function buildSchema(model: Model): GraphQLSchema {
     ...filterNamesOf(name),
   ]);
   const { object: node, view: nodeView } = namesOf(model.node).types;
-  assertNoClashes(objectTypesOf(model), {
+  const calls = callableMethodsOf(model).map((action) => ({
+    name: mutationNameOf(action),
+    place: { type: action.type?.name ?? 'SchemaMethod', property: action.method.name },
+  }));
+  assertNoClashes(objectTypesOf(model), calls, {
     type: [
       ...Object.keys(management.getTypeMap()),
       ...scalars,
@@ -55,7 +60,11 @@ function buildSchema(model: Model): GraphQLSchema {
     }),
     mutation: new GraphQLObjectType({
       name: 'Mutation',
-      fields: { ...mutationFields(model, inputs, outputs), ...managedMutations },
+      fields: {
+        ...mutationFields(model, inputs, outputs),
+        ...methodFields(model, inputs),
+        ...managedMutations,
+      },
     }),
     types: objectTypesOf(model)
       .filter(({ definition }) => !definition.isAbstract)

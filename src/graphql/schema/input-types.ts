@@ -15,7 +15,13 @@ import {
   GraphQLString,
 } from 'graphql';
 import { entryOf } from '../../model/collections';
-import { type Attribute, isPassword, type LocalAttribute, type TypeModel } from '../../model/model';
+import {
+  type Attribute,
+  isSearchable,
+  isSortable,
+  type LocalAttribute,
+  type TypeModel,
+} from '../../model/model';
 import { splitNames } from '../../model/names';
 import { enumNameOf, filterNamesOf, namesOf } from './names';
 import { SCALARS } from './scalars';
@@ -67,6 +73,8 @@ export class InputTypes {
     return this.inputObject(namesOf(type).types.input, () =>
       fieldsOf(type, (attribute) => {
         const isServerSet = attribute.protection === 'system' || attribute.protection === 'fixed';
+        if (attribute.category === 'local' && attribute.source.from === 'function' && !attribute.source.write)
+          return undefined;
         if (isServerSet && attribute.name !== 'id' && attribute.name !== 'type') return undefined;
         if (attribute.category === 'local')
           return attribute.kind.isArray ? listOf(this.leaf(attribute)) : this.leaf(attribute);
@@ -81,7 +89,7 @@ export class InputTypes {
 
   private where(type: TypeModel): GraphQLInputObjectType {
     return this.inputObject(namesOf(type).types.where, () => ({
-      ...fieldsOf(type, (attribute) => (isPassword(attribute) ? undefined : this.filterFor(attribute))),
+      ...fieldsOf(type, (attribute) => (isSearchable(attribute) ? this.filterFor(attribute) : undefined)),
       ...sameType(['AND', 'OR'], listOf(this.where(type))),
       NOT: { type: this.where(type) },
       isNull: { type: GraphQLBoolean, description: 'Under a to-one attribute: whether it holds no object.' },
@@ -119,7 +127,7 @@ export class InputTypes {
       fieldsOf(type, (attribute) => {
         if (attribute.category === 'remote')
           return attribute.toMany ? undefined : this.order(attribute.related);
-        return attribute.kind.isArray || isPassword(attribute) ? undefined : SortDirection;
+        return isSortable(attribute) ? SortDirection : undefined;
       }),
     );
   }

@@ -65,6 +65,7 @@ type Namespace = 'type' | 'query' | 'mutation';
 /** Refuses a model in which two things would get one GraphQL name, and says which two. */
 export function assertNoClashes(
   types: readonly TypeModel[],
+  methods: readonly { name: string; place: { type: string; property: string } }[],
   builtIn: Record<Namespace, readonly string[]>,
 ): void {
   const holders = new Map<string, string>();
@@ -89,6 +90,7 @@ export function assertNoClashes(
   }
 
   for (const namespace of ['type', 'query', 'mutation'] as const) claim(namespace, builtIn[namespace]);
+  for (const { name, place } of methods) claim('mutation', [name], place);
   for (const type of types) {
     const names = namesOf(type);
     const place = { type: type.name };

@@ -38,9 +38,13 @@ export const DateTime = scalarOf(
 );
 export const Long = scalarOf('Long', 'Long', 'A 64-bit integer, as a string. Input may also be a number.');
 
+export const Json = new GraphQLScalarType({ name: 'JSON', description: 'Any JSON value.' });
+
 export const SCALARS: Record<Exclude<ScalarKindName, 'Enum'>, GraphQLScalarType> = {
   String: GraphQLString,
   Password: GraphQLString,
+  Encrypted: GraphQLString,
+  Json,
   Integer: GraphQLInt,
   Long,
   Double: GraphQLFloat,

@@ -37,12 +37,21 @@ function timeOf(input: unknown, pattern: string | undefined): number {
   return ISO_8601.test(input) ? parseISO(input).getTime() : NaN;
 }
 
-/** Turns a Java date pattern into the date-fns one, which spells only the zone differently. */
+/** The date-fns pattern, which spells only the zone differently. Undefined if it has a letter that differs more. */
+function translated(javaPattern: string): string | undefined {
+  if (/[a-zA-Z]/.test(javaPattern.replace(/'[^']*'|[yMdEaHkKhmsSZX]/g, ''))) return undefined;
+  return javaPattern.replace(/'[^']*'|Z+/g, (part) => (part.startsWith('Z') ? 'xx' : part));
+}
+
+/** In UTC. Undefined if the time or the pattern is not valid. */
+export function formatWithJavaPattern(time: number, javaPattern: string): string | undefined {
+  const pattern = translated(javaPattern);
+  return pattern && !Number.isNaN(time) ? formatDate(time, pattern, PATTERN_OPTIONS) : undefined;
+}
+
 function patternOf(javaPattern: string): string {
-  const letters = javaPattern.replace(/'[^']*'/g, '');
-  const pattern = javaPattern.replace(/'[^']*'|Z+/g, (part) => (part.startsWith('Z') ? 'xx' : part));
-  if (!/[a-zA-Z]/.test(letters.replace(/[yMdEaHkKhmsSZX]/g, '')) && readsItsOwnOutput(pattern))
-    return pattern;
+  const pattern = translated(javaPattern);
+  if (pattern && readsItsOwnOutput(pattern)) return pattern;
   throw new InvalidValue(
     'invalid_format',
     'must be a date pattern made of the letters y M d E a H k K h m s S Z X, such as yyyy-MM-dd',

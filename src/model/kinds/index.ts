@@ -3,6 +3,7 @@ import { dateKind } from './date';
 import { doubleKind } from './double';
 import { enumKind } from './enum';
 import { integerKind } from './integer';
+import { jsonKind } from './json';
 import { elementsOf, type Scalar, type ScalarKind, type Value } from './kind';
 import { longKind } from './long';
 import { passwordKind } from './password';
@@ -19,19 +20,29 @@ const SCALAR_KINDS = {
   Date: dateKind,
   Enum: enumKind,
   Password: passwordKind,
+  Encrypted: stringKind,
+  Json: jsonKind,
 } satisfies Record<string, (format: string | null) => ScalarKind>;
 
 export type ScalarKindName = keyof typeof SCALAR_KINDS;
-export type KindName = ScalarKindName | `${Exclude<ScalarKindName, 'Password'>}Array`;
+export type KindName = ScalarKindName | `${Exclude<ScalarKindName, 'Password' | 'Encrypted' | 'Json'>}Array`;
 
-export const KIND_NAMES = Object.keys(SCALAR_KINDS).flatMap((name) =>
-  name === 'Password' ? [name] : [name, `${name}Array`],
-) as KindName[];
+/** The kinds that can be stored. */
+export const KIND_NAMES: readonly KindName[] = [
+  ...(['String', 'Integer', 'Long', 'Double', 'Boolean', 'Date', 'Enum'] as const).flatMap((name) => [
+    name,
+    `${name}Array` as const,
+  ]),
+  'Password',
+  'Encrypted',
+];
 
 /** What an attribute holds: one scalar or an array of them, under a format. */
 export class ValueKind {
   readonly element: ScalarKindName;
   readonly isArray: boolean;
+  /** Stored in a form that cannot be searched, sorted or indexed. */
+  readonly isSecret: boolean;
   private readonly scalar: ScalarKind;
 
   constructor(
@@ -39,6 +50,7 @@ export class ValueKind {
     readonly format: string | null = null,
   ) {
     this.isArray = name.endsWith('Array');
+    this.isSecret = name === 'Password' || name === 'Encrypted';
     this.element = name.replace(/Array$/, '') as ScalarKindName;
     this.scalar = SCALAR_KINDS[this.element](format);
   }

@@ -8,6 +8,7 @@ export function isStorableText(text: string): boolean {
 }
 
 export function parseText(input: unknown): string {
+  if (input instanceof Date) return input.toJSON();
   const text = typeof input === 'string' ? input : JSON.stringify(input);
   if (isStorableText(text)) return text;
   throw new InvalidValue('invalid_character', 'must be Unicode text without NUL characters');

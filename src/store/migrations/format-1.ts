@@ -35,6 +35,7 @@ function statementsFor(isPostgres: boolean): string[] {
     `CREATE TABLE sg_attribute (${id}, type_id text NOT NULL, name text NOT NULL, kind text NOT NULL,
       format text, default_value text, is_not_null boolean NOT NULL, is_unique boolean NOT NULL,
       is_compound boolean NOT NULL, is_indexed boolean NOT NULL, is_read_only boolean NOT NULL,
+      read_function text, write_function text, type_hint text,
       db_name text, content_type text, description text)`,
     `CREATE TABLE sg_relationship (${id}, source_id text NOT NULL, target_id text NOT NULL,
       relationship_type text NOT NULL, cardinality text NOT NULL, source_name text NOT NULL,
@@ -43,6 +44,9 @@ function statementsFor(isPostgres: boolean): string[] {
       access_control_mode text NOT NULL, hidden_attributes text NOT NULL)`,
     `CREATE TABLE sg_view (${id}, type_id text NOT NULL, name text NOT NULL, attributes text NOT NULL,
       sort_order text)`,
+    `CREATE TABLE sg_method (${id}, type_id text, name text NOT NULL, source text NOT NULL,
+      is_static boolean NOT NULL, is_private boolean NOT NULL, http_verb text NOT NULL,
+      returns_raw boolean NOT NULL, parameters text NOT NULL, summary text, description text, tags text NOT NULL)`,
 
     `CREATE TABLE sg_object (${id}, type_id ${text} NOT NULL) ${keyOnly}`,
     `CREATE TABLE sg_principal (${objectColumns}, e_mail ${text}, password ${text}, is_admin boolean,

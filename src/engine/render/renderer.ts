@@ -1,17 +1,21 @@
-import { lengthOf } from '../engine/read/budget';
-import type { Session } from '../engine/session';
-import { dateText } from '../model/date-text';
-import { elementsOf, type Scalar, type ValueKind } from '../model/kinds';
-import { assertWithin } from '../operation/limits';
-import { type ResultObject, valueOf } from '../operation/result';
-import type { Field, Selection } from '../operation/selection';
+import { dateText } from '../../model/date-text';
+import { elementsOf, type Scalar, ValueKind } from '../../model/kinds';
+import { assertWithin } from '../../operation/limits';
+import { type ResultObject, valueOf } from '../../operation/result';
+import type { Field, Selection } from '../../operation/selection';
+import { lengthOf } from '../read/budget';
+import type { Session } from '../session';
 import { SPARE_NAME } from './view-selection';
 
 export interface RenderOptions {
   /** How many levels below the top are rendered. */
   readonly depth: number;
   readonly withNulls: boolean;
+  /** As GraphQL writes it. */
+  readonly longAsText?: boolean;
 }
+
+const DATE = new ValueKind('Date');
 
 /** Writes objects as JSON text. It is built by hand because a Long must keep all 64 bits. */
 export class Renderer {
@@ -20,7 +24,7 @@ export class Renderer {
   private textLength = 0;
 
   constructor(
-    private readonly session: Session,
+    private readonly session: Pick<Session, 'model' | 'limits' | 'isShownByAnyView'>,
     private readonly options: RenderOptions,
   ) {}
 
@@ -40,6 +44,15 @@ export class Renderer {
     );
     this.ancestors.delete(object.id);
     return `{${members.join(',')}}`;
+  }
+
+  /** A script's value that is no list, map or object. */
+  plain(value: unknown): string {
+    if (value instanceof Date)
+      return Number.isNaN(value.getTime()) ? 'null' : this.scalar(value.getTime(), DATE);
+    if (typeof value === 'string')
+      assertWithin(this.session.limits, 'maxResponseText', (this.textLength += value.length));
+    return ['string', 'number', 'boolean'].includes(typeof value) ? JSON.stringify(value) : 'null';
   }
 
   /** For an object inside itself. Its name is left out where no granted view would show it. */
@@ -85,6 +98,7 @@ export class Renderer {
   private scalar(value: Scalar, kind: ValueKind): string {
     if (kind.element === 'Date')
       return JSON.stringify(dateText(value, kind, this.session.model.definition.settings));
-    return typeof value === 'string' ? JSON.stringify(value) : String(value);
+    if (typeof value === 'bigint' && this.options.longAsText) return `"${value}"`;
+    return typeof value === 'string' && kind.element !== 'Json' ? JSON.stringify(value) : String(value);
   }
 }

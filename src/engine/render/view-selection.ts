@@ -1,10 +1,10 @@
 import { LRUCache } from 'lru-cache';
-import { entryOf } from '../model/collections';
-import { type Attribute, isPassword, type TypeModel } from '../model/model';
-import { quote } from '../model/problem';
-import { renderedAttributes, summaryOf } from '../model/views';
-import { badRequest } from '../operation/errors';
-import { type Field, type Selection, uniformSelection, WHOLE_LIST } from '../operation/selection';
+import { entryOf } from '../../model/collections';
+import { type Attribute, isPassword, type TypeModel } from '../../model/model';
+import { quote } from '../../model/problem';
+import { renderedAttributes, summaryOf } from '../../model/views';
+import { badRequest } from '../../operation/errors';
+import { type Field, type Selection, uniformSelection, WHOLE_LIST } from '../../operation/selection';
 
 /** The key of a `name` that is read only for the case that the object shrinks to its summary. */
 export const SPARE_NAME = '';
@@ -48,7 +48,7 @@ function viewField(attribute: Attribute, view: string, depth: number): Field {
   };
 }
 
-function summarySelection(type: TypeModel): Selection {
+export function summarySelection(type: TypeModel): Selection {
   return chosenSelection(
     type,
     summaryOf(type).map(({ name }) => name),

@@ -1,0 +1,34 @@
+import { type Model, objectTypesOf, type Script } from '../model/model';
+import { InvalidModel, InvalidValue } from '../model/problem';
+import type { Scripting } from './scripts';
+
+function scriptsOf(model: Model): Script[] {
+  const ofTypes = objectTypesOf(model).flatMap(({ methods, hooks, attributes }) => [
+    ...methods.values(),
+    ...Object.values(hooks).flat(),
+    ...[...attributes.values()].flatMap((attribute) =>
+      attribute.category === 'local' && attribute.source.from === 'function'
+        ? [attribute.source.read ?? [], attribute.source.write ?? []].flat()
+        : [],
+    ),
+  ]);
+  return [...model.globalMethods.values(), ...ofTypes];
+}
+
+/** Checks the scripts that a change brings in. */
+export function assertScriptsParse(scripting: Scripting, before: Model, after: Model): void {
+  const checked = new Set(scriptsOf(before).map(({ source }) => source));
+  for (const { source, label } of scriptsOf(after)) {
+    try {
+      if (checked.size < checked.add(source).size) scripting.checkSyntax(source);
+    } catch (error) {
+      if (!(error instanceof InvalidValue)) throw error;
+      const [type = label, property] = label.split(/\.(.*)/);
+      throw new InvalidModel(
+        error.token,
+        property ? { type, property } : { type: 'SchemaMethod', property: label },
+        error.message,
+      );
+    }
+  }
+}

@@ -1,0 +1,31 @@
+import { DEFAULT_DEPTH } from '../model/views';
+import { envelope, type RestResponse } from './envelope';
+import { Parameters } from './parameters';
+import type { RestRequest } from './rest-request';
+import { methodEndpointOf, methodNotAllowed, type MethodRoute } from './route';
+
+export async function answerCall(request: RestRequest, route: MethodRoute): Promise<RestResponse> {
+  const { session, verb, query } = request;
+  const endpoint = methodEndpointOf(route);
+  const { httpVerb, returnRawResult } = route.method.definition;
+  session.gate.assertPasses(endpoint, verb);
+  if (verb !== httpVerb) throw methodNotAllowed(verb, [httpVerb]);
+
+  const depth =
+    new Parameters(query, session.model.node).number(
+      'outputNestingDepth',
+      0,
+      session.limits.maxGraphqlDepth,
+    ) ?? DEFAULT_DEPTH;
+  const parameters =
+    verb === 'GET' ? Object.fromEntries(new URLSearchParams(query)) : request.objectOrObjects();
+  const { json = '""', count } = await session.call({
+    kind: 'call',
+    endpoint,
+    verb,
+    id: route.id,
+    parameters,
+    depth,
+  });
+  return returnRawResult ? { status: 200, body: json } : envelope({ result: json, count });
+}

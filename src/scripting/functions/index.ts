@@ -1,0 +1,40 @@
+import { distinct } from '../../model/collections';
+import { lowerFirst, pascalCase } from '../../model/names';
+import { CONTROL } from './control';
+import { DATES } from './dates';
+import { FINDING } from './finding';
+import { LISTS } from './lists';
+import { LOGIC } from './logic';
+import { NUMBERS } from './numbers';
+import { PREDICATES } from './predicates';
+import { RIGHTS_FUNCTIONS } from './rights';
+import type { ScriptFunction } from './script-function';
+import { TEXT } from './text';
+import { OBJECTS } from './writing';
+
+export { PREDICATES };
+
+export const SECTIONS: Readonly<Record<string, readonly ScriptFunction[]>> = {
+  Objects: OBJECTS,
+  Finding: FINDING,
+  Rights: RIGHTS_FUNCTIONS,
+  'Calls and errors': CONTROL,
+  Logic: LOGIC,
+  Lists: LISTS,
+  Text: TEXT,
+  'Numbers and dates': [...NUMBERS, ...DATES],
+};
+
+export const FUNCTIONS = Object.values(SECTIONS).flat();
+
+export function spellingsOf({ name }: ScriptFunction): string[] {
+  return distinct([name, lowerFirst(pascalCase(name))]);
+}
+
+function finderOf(table: readonly ScriptFunction[]): (name: string) => ScriptFunction | undefined {
+  const byName = new Map(table.flatMap((entry) => spellingsOf(entry).map((name) => [name, entry])));
+  return (name) => byName.get(name);
+}
+
+export const findFunction = finderOf(FUNCTIONS);
+export const findPredicate = finderOf(PREDICATES);

@@ -1,0 +1,82 @@
+import type { ReadScope } from '../engine/read/scope';
+import { type Invocation, ScriptFailure, type Scripting } from '../engine/scripts';
+import { isTransaction } from '../engine/write/transaction';
+import { LimitExceeded } from '../operation/errors';
+import { assertWithin, type Limits } from '../operation/limits';
+import { FUNCTIONS, PREDICATES, spellingsOf } from './functions';
+import { Conversation } from './javascript/conversation';
+import { SandboxPool } from './javascript/sandbox-pool';
+import { type Program, programOf } from './language';
+import type { QueryParser } from './query-parser';
+import { Run, RunFamily } from './run';
+import { Interpreter } from './structr-script/interpreter';
+import { ScriptError } from './values';
+
+/** Runs scripts in both languages, within the limits. */
+export class ScriptRunner implements Scripting {
+  private readonly pool: SandboxPool;
+
+  constructor(
+    private readonly limits: Limits,
+    private readonly parseQuery: QueryParser,
+  ) {
+    const setup = { functions: FUNCTIONS.flatMap(spellingsOf), predicates: PREDICATES.flatMap(spellingsOf) };
+    this.pool = new SandboxPool(limits.maxScriptMegabytes, JSON.stringify(setup));
+  }
+
+  checkSyntax(source: string): void {
+    programOf(source);
+  }
+
+  async run(scope: ReadScope, invocation: Invocation): Promise<unknown> {
+    const parent = scope.running instanceof Run ? scope.running : undefined;
+    const cause = parent ?? invocation.hook?.cause;
+    const clock = cause?.clock ?? { remainingMs: this.limits.maxScriptMilliseconds };
+    const family = parent?.family ?? new RunFamily(performance.now() + clock.remainingMs, this.parseQuery);
+    const run = new Run(scope, invocation, family, (cause?.depth ?? 0) + 1, clock);
+    try {
+      assertWithin(this.limits, 'maxScriptDepth', run.depth);
+      run.assertTimeLeft();
+      const result = await this.execute(run, programOf(invocation.script.source));
+      if (!parent && family.problems.length > 0) throw new ScriptFailure(family.problems);
+      return result;
+    } catch (error) {
+      throw reported(run, error, parent === undefined);
+    } finally {
+      if (!parent) clock.remainingMs = run.remainingMs;
+    }
+  }
+
+  close(): Promise<void> {
+    return this.pool.close();
+  }
+
+  private execute(run: Run, program: Program): Promise<unknown> {
+    if (program.language === 'structrScript') return new Interpreter(run).evaluate(program.expression);
+    const { family } = run;
+    if (family.conversation) return family.conversation.run(run, program.code);
+    const askedAt = performance.now();
+    return this.pool.use(isTransaction(run.scope), async (sandbox) => {
+      // Waiting for a worker is not the script's doing.
+      family.deadline += performance.now() - askedAt;
+      const conversation = (family.conversation = new Conversation(sandbox));
+      try {
+        return await conversation.run(run, program.code);
+      } finally {
+        family.conversation = undefined;
+        await conversation.finish();
+      }
+    });
+  }
+}
+
+function reported({ scope, label, family }: Run, error: unknown, isOutermost: boolean): unknown {
+  const { log } = scope.request;
+  if (error instanceof LimitExceeded && isOutermost)
+    log.warn({ method: label, error: error.message }, 'Script failed');
+  if (!(error instanceof ScriptError)) return error;
+  log.warn({ method: label, line: error.line, error: error.message }, 'Script failed');
+  const failure = new ScriptFailure(family.problems, error.message);
+  if (family.fatal.has(error)) family.fatal.add(failure);
+  return failure;
+}
