@@ -76,6 +76,8 @@ test.each([
   ["concat(this.tags, null, 1, '-')", 'xy1-'],
   ["split('a, b;c d')", ['a', 'b', 'c', 'd']],
   ["split('a-b]c', '-]')", ['a', 'b', 'c']],
+  ["join(split('a b c'), ', ')", 'a, b, c'],
+  ["concat(upper('ß'), lower('É'), trim(' x '), upper(null))", 'SSéx'],
   ["strReplace('a1b22', '([0-9])+', '<$1>')", 'a<1>b<2>'],
   ["clean(' Ærø: Größe & Café! ')", 'aero-grosse-cafe'],
   ["(num('1.5'), num('x'), subt(10, 1, 2), mult(2, null), quot(1, 4), quot(1, 0))", '1.570.25'],

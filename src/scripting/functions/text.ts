@@ -50,11 +50,43 @@ export function joined(run: Run, values: readonly unknown[]): string {
   return texts.join('');
 }
 
+function changing(change: (text: string) => string) {
+  return (_run: Run, text: unknown) => (isNothing(text) ? null : change(bounded(text)));
+}
+
 export const TEXT = [
   define(
     'concat(...values)',
     'Joins values as text. Lists are flattened and nulls skipped.',
     (run, ...values) => joined(run, values),
+  ),
+  define(
+    'join(list, separator)',
+    'The items as text, with the separator between them.',
+    (run, list, separator) =>
+      joined(
+        run,
+        [list]
+          .flat()
+          .filter((item) => !isNothing(item))
+          .flatMap((item) => [separator, item])
+          .slice(1),
+      ),
+  ),
+  define(
+    'upper(text)',
+    'The text in upper case. Null stays null.',
+    changing((text) => text.toUpperCase()),
+  ),
+  define(
+    'lower(text)',
+    'The text in lower case. Null stays null.',
+    changing((text) => text.toLowerCase()),
+  ),
+  define(
+    'trim(text)',
+    'The text without white space at its ends. Null stays null.',
+    changing((text) => text.trim()),
   ),
   define(
     'split(text, characters?)',
