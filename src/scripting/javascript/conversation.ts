@@ -21,7 +21,7 @@ export class Conversation {
   constructor(private readonly sandbox: Sandbox) {}
 
   run(run: Run, code: string): Promise<unknown> {
-    return this.converse(run, ['run', code]);
+    return this.converse(run, ['run', code, null, encode(run.self)]);
   }
 
   /** Leaves the worker ready for the next request, or ends it. */
@@ -36,7 +36,7 @@ export class Conversation {
     const callbackFor =
       (number: unknown): Callback =>
       (data, accumulator) =>
-        this.converse(run, ['callback', number, encode([data, accumulator])]);
+        this.converse(run, ['callback', number, encode([data, accumulator]), encode(run.self)]);
     const valueOf = (wire: unknown): unknown => decode(wire, run.scope.model, callbackFor);
     this.openRuns++;
     for (let message = opening; ;) {

@@ -24,6 +24,8 @@ function createGuest(exchange, setup) {
   const serverErrors = new Map();
   /** @type {unknown[]} */
   const ownErrors = [];
+  /** @type {unknown[]} The `this` of each open run. It comes with the run, which saves most scripts a message. */
+  const selves = [];
 
   /** @type {(value: any, depth?: number) => unknown} */
   function encode(value, depth = 0) {
@@ -128,7 +130,8 @@ function createGuest(exchange, setup) {
   }
 
   /** @type {(message: any[]) => unknown[]} A method or a callback, which may come while a call is open. */
-  function carryOut([kind, subject, args]) {
+  function carryOut([kind, subject, args, self]) {
+    selves.push(self);
     try {
       return ['done', encode(kind === 'run' ? evaluate(subject)() : callbacks[subject]?.(...decode(args)))];
     } catch (error) {
@@ -145,6 +148,8 @@ function createGuest(exchange, setup) {
           own: ownErrors.push(error) - 1,
         },
       ];
+    } finally {
+      selves.pop();
     }
   }
 
@@ -161,6 +166,7 @@ function createGuest(exchange, setup) {
     {
       get(table, key) {
         if (key in table || typeof key === 'symbol') return table[key];
+        if (key === 'this') return decode(selves[selves.length - 1]);
         const { value, isMethod } = ask('name', key);
         return isMethod
           ? (/** @type {unknown[]} */ ...args) => ask('function', 'call', [key, ...args])
@@ -180,7 +186,7 @@ function createGuest(exchange, setup) {
 
   return (text) => {
     const message = parse(text);
-    [a, b, c, counter] = message[3];
+    [a, b, c, counter] = message[4];
     return stringify(carryOut(message));
   };
 }

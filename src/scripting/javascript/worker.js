@@ -73,7 +73,7 @@ async function main() {
 
   for (;;) {
     const seed = [...randomFillSync(new Int32Array(4))];
-    const message = `${receive().slice(0, -1)},null,[${seed.join()}]]`;
+    const message = `${receive().slice(0, -1)},[${seed.join()}]]`;
     const result = context.callFunction(carryOut, context.undefined, context.newString(message));
     // The guest fails by itself only if it has no memory left to say so.
     port.postMessage(
