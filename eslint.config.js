@@ -16,8 +16,10 @@ const LAYERS = {
   scripting: [...CORE, 'identity', 'engine'],
   management: [...CORE, 'engine'],
   http: [...CORE, 'identity', 'engine'],
-  rest: FRONT_DOOR,
-  graphql: FRONT_DOOR,
+  'data-files': [...CORE, 'engine', 'management', 'http'],
+  deployment: [...CORE, 'store', 'access', 'identity', 'engine', 'management', 'http', 'data-files'],
+  rest: [...FRONT_DOOR, 'data-files', 'deployment'],
+  graphql: [...FRONT_DOOR, 'deployment'],
 };
 
 const importDirection = {

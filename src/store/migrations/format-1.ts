@@ -60,6 +60,8 @@ function statementsFor(isPostgres: boolean): string[] {
     `CREATE INDEX sg_access_entry_principal ON sg_access_entry (principal_id, object_id, rights)`,
     `CREATE TABLE sg_type_grant (${id}, type_id text NOT NULL, principal_id ${principal}, rights integer NOT NULL)`,
 
+    `CREATE TABLE sg_carried (path ${text} NOT NULL PRIMARY KEY, content ${isPostgres ? 'bytea' : 'blob'} NOT NULL)`,
+
     `CREATE TABLE sg_session (secret_hash ${text} NOT NULL PRIMARY KEY, user_id ${principal},
       expires_at bigint NOT NULL, refresh_hash ${text} UNIQUE, refresh_expires_at bigint)`,
     `CREATE INDEX sg_session_user ON sg_session (user_id)`,
