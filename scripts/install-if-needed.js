@@ -26,7 +26,8 @@ if (!existsSync(stampFile) || readFileSync(stampFile, 'utf8') !== lock) {
   npm('ci');
   writeFileSync(stampFile, lock);
 }
+// Without --save-dev, npm takes an optional peer for installed already.
 for (const specifier of process.argv.slice(2)) {
   if (!existsSync(join(root, 'node_modules', specifier.replace(/(?!^)@.*/, ''))))
-    npm('install', '--no-save', specifier);
+    npm('install', '--no-save', '--save-dev', specifier);
 }
