@@ -99,7 +99,8 @@ describe('Count, Notion and IdNotion', () => {
     ]);
     await admin.must('PUT', `/${p}`, { costs: [1, 9] });
     await admin.must('PUT', `/${p}`, await admin.read(`/${p}`));
-    expect(await admin.names('/Task?projectName=P')).toEqual(['a', 'b']);
+    // d has no cost, so no list of costs could have named it.
+    expect(await admin.names('/Task?projectName=P')).toEqual(['a', 'b', 'd']);
     await admin.create('Project', { name: 'Q' });
     for (const projectName of ['Q', 'none'])
       expect(outcome(await admin.put(`/${a}`, { projectName }))).toEqual([404, 'object_not_found']);

@@ -267,3 +267,91 @@ test('a type without hooks is written by the same SQL whether or not others have
   await server.defineType('Hooked', {}, { methods: logging });
   expect(await statements()).toEqual(before);
 });
+
+describe('hooks that meet each other', () => {
+  const define = async (projectMethods, taskMethods = {}) => {
+    await server.defineType('Project', { total: 'Integer' }, { methods: projectMethods });
+    await server.defineType('Task', { cost: 'Integer' }, { methods: taskMethods });
+    await server.relate('Project.tasks', '1:*', 'Task.project', {
+      cascadingDeleteFlag: 1,
+      autocreationFlag: 1,
+    });
+  };
+
+  test('a cascade spares what onDelete moves away, and takes what it adds', async () => {
+    await define({
+      onDelete: `{
+        for (const task of $.this.tasks) if (task.name === 'keep') task.project = $.find('Project', 'name', 'archive')[0];
+        $.create('Task', { name: 'late', project: $.this });
+      }`,
+    });
+    await admin.create('Project', { name: 'archive' });
+    const id = await admin.create('Project', { tasks: [{ name: 'keep' }, { name: 'drop' }] });
+    await admin.must('DELETE', `/Project/${id}`);
+    expect(await admin.read('/Task/all')).toMatchObject([{ name: 'keep', project: { name: 'archive' } }]);
+  });
+
+  test("onSave runs again for what another object's hook does afterwards, and is told only that", async () => {
+    await define(
+      {
+        onSave:
+          "{ $.log(Object.keys($.retrieve('modifications').after)); $.assert($.this.total <= 10, 422, 'too much'); }",
+      },
+      { onSave: '{ $.this.project.total += $.this.cost; }' },
+    );
+    const id = await admin.create('Project', { total: 0, tasks: [{ cost: 0 }] });
+    const [task] = await admin.read('/Task');
+    const put = (name, cost) =>
+      admin.put(`/Project/${id}`, { name, tasks: { add: [{ id: task.id, cost }] } });
+    expect((await put('A', 50)).body.message).toBe('too much');
+    expect(await fired(() => put('B', 5))).toEqual([
+      expect.stringContaining('name'),
+      expect.not.stringContaining('name'),
+    ]);
+    expect(await admin.read(`/Project/${id}/all`)).toMatchObject({ name: 'B', total: 5 });
+  });
+
+  test('hooks that write to each other end', async () => {
+    await define(
+      { onSave: '{ for (const task of $.this.tasks) task.cost++; }' },
+      { onSave: '{ $.this.project.total++; }' },
+    );
+    const id = await admin.create('Project', { total: 0, tasks: [{ cost: 0 }, { cost: 0 }] });
+    await admin.must('PUT', `/Project/${id}`, { name: 'A' });
+    expect(await admin.read(`/Project/${id}/all`)).toMatchObject({ total: 2 });
+  });
+
+  test('the hook of an unreadable neighbour does not name it, and the log does', async () => {
+    await define({ onSave: '{\n $.this.total = 1; }' });
+    await server.grantAll('Task');
+    const ann = await server.user('ann');
+    const task = await ann.create('Task');
+    const project = await admin.create('Project', { tasks: [task] });
+    const logs = await server.logsOf(async () => {
+      expect((await ann.delete(`/Task/${task}`)).body).toEqual({
+        code: 422,
+        message: 'Server-side scripting error',
+        errors: [],
+      });
+    }, 'Script failed');
+    expect(logs).toMatchObject([
+      { method: 'Project.onSave', line: 2, error: expect.stringContaining(project) },
+    ]);
+  });
+
+  test('onCreate can replace a unique value that is taken', async () => {
+    const onCreate = "{ if ($.this.name === 'mend') $.this.slug += '-2'; }";
+    await server.defineType(
+      'Post',
+      { slug: { propertyType: 'String', unique: true } },
+      { methods: { onCreate } },
+    );
+    const first = await admin.create('Post', { slug: 'a' });
+    await admin.create('Post', { slug: 'a', name: 'mend' });
+    expect((await admin.post('/Post', { slug: 'a' })).body.errors).toMatchObject([
+      { token: 'already_taken', existingNodeUuid: first },
+    ]);
+    expect(outcome(await admin.post('/Post', { slug: 'a', name: 'mend' }))).toEqual([422, 'already_taken']);
+    expect((await admin.read('/Post/all')).map(({ slug }) => slug)).toEqual(['a', 'a-2']);
+  });
+});

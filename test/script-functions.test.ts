@@ -142,10 +142,7 @@ test.each([
     "try { $.doPrivileged(() => { throw new RangeError('mine'); }); } catch (error) { return error instanceof RangeError; }",
     true,
   ],
-  [
-    'return [2n ** 63n, new Set([1]), new Map([["a", NaN]]), () => 1];',
-    ['9223372036854775808', [1], { a: null }, null],
-  ],
+  ['return [2n ** 63n, new Set([1]), new Map([["a", NaN]]), () => 1];', [2 ** 63, [1], { a: null }, null]],
 ])('JavaScript %s gives %j', async (code, expected) => {
   expect(await run(`{ ${code} }`)).toEqual(expected);
 });

@@ -32,14 +32,19 @@ export function mapLeaves(value: unknown, replace: (leaf: unknown) => unknown): 
     : replace(value);
 }
 
-/** A Long that a double cannot hold is given as text. */
+/** A Long that a double cannot hold is a BigInt, which refuses to mix with numbers rather than round. */
 export function toScriptValue(value: Value | undefined, kind: ValueKind): unknown {
   if (value === undefined || value === null) return kind.isArray && value === null ? [] : null;
   const convert = (element: Scalar): unknown => {
     if (kind.element === 'Date') return new Date(element as number);
     if (kind.element === 'Json') return JSON.parse(element as string);
     if (typeof element !== 'bigint') return element;
-    return Number.isSafeInteger(Number(element)) ? Number(element) : String(element);
+    return Number.isSafeInteger(Number(element)) ? Number(element) : element;
   };
   return isList(value) ? value.map(convert) : convert(value);
+}
+
+/** The same, with such a Long as text. */
+export function toJsonValue(value: Value | undefined, kind: ValueKind): unknown {
+  return mapLeaves(toScriptValue(value, kind), (leaf) => (typeof leaf === 'bigint' ? String(leaf) : leaf));
 }

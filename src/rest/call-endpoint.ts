@@ -3,6 +3,8 @@ import { envelope, type RestResponse } from './envelope';
 import { Parameters } from './parameters';
 import type { RestRequest } from './rest-request';
 import { methodEndpointOf, methodNotAllowed, type MethodRoute } from './route';
+import { groupBy } from '../model/collections';
+import type { Input } from '../operation/operation';
 
 export async function answerCall(request: RestRequest, route: MethodRoute): Promise<RestResponse> {
   const { session, verb, query } = request;
@@ -17,8 +19,7 @@ export async function answerCall(request: RestRequest, route: MethodRoute): Prom
       0,
       session.limits.maxGraphqlDepth,
     ) ?? DEFAULT_DEPTH;
-  const parameters =
-    verb === 'GET' ? Object.fromEntries(new URLSearchParams(query)) : request.objectOrObjects();
+  const parameters = verb === 'GET' ? parametersIn(query) : request.objectOrObjects();
   const { json = '""', count } = await session.call({
     kind: 'call',
     endpoint,
@@ -28,4 +29,15 @@ export async function answerCall(request: RestRequest, route: MethodRoute): Prom
     depth,
   });
   return returnRawResult ? { status: 200, body: json } : envelope({ result: json, count });
+}
+
+/** A repeated parameter is a list. */
+function parametersIn(query: string): Input {
+  const groups = groupBy(new URLSearchParams(query), ([key]) => key);
+  return Object.fromEntries(
+    [...groups].map(([key, pairs]) => [
+      key,
+      pairs.length > 1 ? pairs.map(([, value]) => value) : pairs[0]?.[1],
+    ]),
+  );
 }

@@ -1,4 +1,4 @@
-import { parse } from 'acorn';
+import { getLineInfo, parse, type Token } from 'acorn';
 import { LRUCache } from 'lru-cache';
 import { entryOf } from '../model/collections';
 import { type Expression, parseStructrScript, syntaxError } from './structr-script/parser';
@@ -30,7 +30,7 @@ export function programOf(source: string): Program {
 
 function checkedJavaScript(code: string): string {
   try {
-    parse(code, { ecmaVersion: 2023 });
+    parse(code, { ecmaVersion: 2023, onToken: (token) => refuseAwait(code, token) });
     return code;
   } catch (error) {
     const { message, loc = { line: 1, column: FUNCTION_HEAD.length } } = error as SyntaxError & {
@@ -46,4 +46,13 @@ function checkedJavaScript(code: string): string {
       message.replace(/ \(\d+:\d+\)$/, ''),
     );
   }
+}
+
+// Nothing resumes a script, so what follows an `await` would silently never run.
+function refuseAwait(code: string, { start, end }: Token): void {
+  const isKeyword = code.slice(start, end) === 'await' && code[start - 1] !== '.' && code[end] !== ':';
+  if (isKeyword)
+    throw Object.assign(new SyntaxError('scripts are synchronous, so leave out await'), {
+      loc: getLineInfo(code, start),
+    });
 }

@@ -1,16 +1,16 @@
 import type { ReadScope } from '../engine/read/scope';
 import { type Invocation, ScriptFailure, type Scripting } from '../engine/scripts';
 import { isTransaction } from '../engine/write/transaction';
-import { LimitExceeded } from '../operation/errors';
+import { RequestError, StaleModel } from '../operation/errors';
 import { assertWithin, type Limits } from '../operation/limits';
 import { FUNCTIONS, PREDICATES, spellingsOf } from './functions';
 import { Conversation } from './javascript/conversation';
 import { SandboxPool } from './javascript/sandbox-pool';
 import { type Program, programOf } from './language';
 import type { QueryParser } from './query-parser';
-import { Run, RunFamily } from './run';
+import { AssertionFailure, Run, RunFamily } from './run';
 import { Interpreter } from './structr-script/interpreter';
-import { ScriptError } from './values';
+import { refusalLines, ScriptError } from './values';
 
 /** Runs scripts in both languages, within the limits. */
 export class ScriptRunner implements Scripting {
@@ -41,7 +41,7 @@ export class ScriptRunner implements Scripting {
       if (!parent && family.problems.length > 0) throw new ScriptFailure(family.problems);
       return result;
     } catch (error) {
-      throw reported(run, error, parent === undefined);
+      throw reported(run, error, parent === undefined, invocation.hook !== undefined);
     } finally {
       if (!parent) clock.remainingMs = run.remainingMs;
     }
@@ -70,10 +70,20 @@ export class ScriptRunner implements Scripting {
   }
 }
 
-function reported({ scope, label, family }: Run, error: unknown, isOutermost: boolean): unknown {
+function reported(
+  { scope, label, family }: Run,
+  error: unknown,
+  isOutermost: boolean,
+  isHook: boolean,
+): unknown {
   const { log } = scope.request;
-  if (error instanceof LimitExceeded && isOutermost)
-    log.warn({ method: label, error: error.message }, 'Script failed');
+  const isIntended =
+    error instanceof ScriptFailure || error instanceof AssertionFailure || error instanceof StaleModel;
+  if (error instanceof RequestError && !isIntended && isOutermost) {
+    log.warn({ method: label, line: refusalLines.get(error), error: error.message }, 'Script failed');
+    // A hook may run for a neighbour that the caller cannot read, and must not name it.
+    if (isHook && error.status === 404) return new ScriptFailure([], error.message);
+  }
   if (!(error instanceof ScriptError)) return error;
   log.warn({ method: label, line: error.line, error: error.message }, 'Script failed');
   const failure = new ScriptFailure(family.problems, error.message);

@@ -11,6 +11,9 @@ export class ScriptError extends Error {
   }
 }
 
+/** Where in a script the engine refused something, for the log. */
+export const refusalLines = new WeakMap<Error, number>();
+
 /** `Project` in `Project.count()`. */
 export class TypeRef extends Handle {
   constructor(readonly type: TypeModel) {
@@ -55,7 +58,7 @@ export function listOf(value: unknown): unknown[] {
 }
 
 export function textOf(value: unknown): string {
-  if (typeof value === 'string') return value;
+  if (typeof value === 'string' || typeof value === 'bigint') return String(value);
   if (isNothing(value) || typeof value === 'function') return '';
   if (value instanceof ObjectRef) return value.id;
   return value instanceof Date ? (value.toJSON() ?? '') : JSON.stringify(plainOf(value));
@@ -63,6 +66,8 @@ export function textOf(value: unknown): string {
 
 export function numberOf(value: unknown): number | null {
   if (value instanceof Date) return value.getTime();
+  if (typeof value === 'bigint')
+    throw new ScriptError(`${value} is too large for this function; use BigInt in JavaScript`);
   const number =
     typeof value === 'number'
       ? value
@@ -76,6 +81,7 @@ export function numberOf(value: unknown): number | null {
 export function plainOf(value: unknown): unknown {
   return mapLeaves(value, (leaf) => {
     if (leaf instanceof ObjectRef) return leaf.id;
+    if (typeof leaf === 'bigint') return String(leaf);
     return leaf === undefined || leaf instanceof Handle || typeof leaf === 'function' ? null : leaf;
   });
 }

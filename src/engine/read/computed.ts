@@ -3,7 +3,7 @@ import type { LocalAttribute, NotionSource, Script } from '../../model/model';
 import { InvalidValue } from '../../model/problem';
 import { LimitExceeded, RequestError, StaleModel } from '../../operation/errors';
 import { type ResultObject, valueOf } from '../../operation/result';
-import { toScriptValue } from '../../operation/script-value';
+import { toJsonValue } from '../../operation/script-value';
 import { type RelatedField, uniformSelection, WHOLE_LIST } from '../../operation/selection';
 import { renderValue } from '../render/render-value';
 import { summarySelection } from '../render/view-selection';
@@ -58,7 +58,7 @@ async function fillNotion(
       continue;
     }
     const maps = related.map((one) =>
-      Object.fromEntries(keys.map((key) => [key.name, toScriptValue(valueOf(one, key), key.kind)])),
+      Object.fromEntries(keys.map((key) => [key.name, toJsonValue(valueOf(one, key), key.kind)])),
     );
     object.values.set(attribute, attribute.kind.parse(through.toMany ? maps : maps[0]));
   }
@@ -75,15 +75,16 @@ async function runReadFunction(
   try {
     const result = await scope.request.scripting.run(readOnly, { script, self });
     if (result === undefined || result === null) return null;
+    if (typeof result === 'bigint' && kind.name !== 'Json') return kind.parse(String(result));
     return kind.name === 'Json'
-      ? await renderValue(scope, result, summarySelection)
+      ? await renderValue(scope, result, summarySelection, { longAsText: true })
       : kind.parse(kind.name === 'Date' && typeof result === 'number' ? new Date(result) : result);
   } catch (error) {
     const isScriptsOwn =
       error instanceof InvalidValue ||
       (error instanceof RequestError && !(error instanceof LimitExceeded || error instanceof StaleModel));
     if (!isScriptsOwn) throw error;
-    if (!(error instanceof ScriptFailure && error.reason))
+    if (error instanceof InvalidValue)
       scope.request.log.warn({ method: script.label, error: error.message }, 'Script failed');
     return null;
   }

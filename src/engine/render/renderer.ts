@@ -16,6 +16,7 @@ export interface RenderOptions {
 }
 
 const DATE = new ValueKind('Date');
+const LONG = new ValueKind('Long');
 
 /** Writes objects as JSON text. It is built by hand because a Long must keep all 64 bits. */
 export class Renderer {
@@ -50,6 +51,7 @@ export class Renderer {
   plain(value: unknown): string {
     if (value instanceof Date)
       return Number.isNaN(value.getTime()) ? 'null' : this.scalar(value.getTime(), DATE);
+    if (typeof value === 'bigint') return this.scalar(value, LONG);
     if (typeof value === 'string')
       assertWithin(this.session.limits, 'maxResponseText', (this.textLength += value.length));
     return ['string', 'number', 'boolean'].includes(typeof value) ? JSON.stringify(value) : 'null';

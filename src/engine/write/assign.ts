@@ -1,4 +1,4 @@
-import { isRecord } from '../../model/collections';
+import { groupBy, isRecord } from '../../model/collections';
 import { dateText } from '../../model/date-text';
 import { elementsOf, sameValue, type Value } from '../../model/kinds';
 import { type Attribute, isPassword, type LocalAttribute, type RemoteAttribute } from '../../model/model';
@@ -6,9 +6,11 @@ import { RIGHTS } from '../../model/permissions';
 import { InvalidValue } from '../../model/problem';
 import { isPrivileged } from '../../operation/caller';
 import { forbidden } from '../../operation/errors';
-import { toScriptValue } from '../../operation/script-value';
+import { toJsonValue, toScriptValue } from '../../operation/script-value';
 import type { Batch, LinkEdit, Reference, Visit } from './batch';
 import { type Draft, requireRight, requireShown } from './draft';
+import { valuesOf } from '../../operation/result';
+import { fingerprintOf } from './unique-keys';
 
 // A copy of an object that was read may be sent to create another.
 const SET_BY_CREATION = [
@@ -85,15 +87,22 @@ function assignNotion(
 ): Reference[] {
   const { through, keys } = notion.source;
   const key = keys.length === 1 ? keys[0]?.name : undefined;
-  const values = key === undefined ? given : toScriptValue(notion.kind.parse(given), notion.kind);
-  const inputOf = (value: unknown): unknown =>
-    key === undefined || value === null ? value : { [key]: value };
-  const references = assignLinks(
-    batch,
-    holder,
-    through,
-    Array.isArray(values) ? values.map(inputOf) : inputOf(values),
+  const values = key === undefined ? given : toJsonValue(notion.kind.parse(given), notion.kind);
+  // A value that a linked object has means that object, whichever others have it too.
+  const linked = groupBy(holder.notions?.get(notion.name) ?? [], (object) =>
+    fingerprintOf(valuesOf(object, keys)),
   );
+  const inputOf = (value: unknown): unknown => {
+    const input = key === undefined ? value : { [key]: value };
+    const same =
+      isRecord(input) &&
+      linked.get(fingerprintOf(keys.map((one) => one.kind.parse(input[one.name] ?? null))))?.pop();
+    return same ? same.id : value === null ? null : input;
+  };
+  // A list leaves out the objects that show no value, so sending it must not unlink them.
+  const unlisted = key === undefined ? [] : (linked.get(fingerprintOf([null])) ?? []).map(({ id }) => id);
+  const inputs = Array.isArray(values) ? [...values.map(inputOf), ...unlisted] : inputOf(values);
+  const references = assignLinks(batch, holder, through, inputs);
   return key === 'id' ? references : references.map((reference) => Object.assign(reference, { notion }));
 }
 

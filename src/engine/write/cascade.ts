@@ -21,13 +21,13 @@ interface Dependency {
 }
 
 /**
- * The objects and all their dependants that the caller may delete. A cascade does not pass through one that
- * stays. Rights are those before anything is deleted.
+ * The objects, and level by level their dependants that the caller may delete. A cascade does not pass through one
+ * that stays. Rights are those before anything is deleted.
  */
 export async function withDependants(
   transaction: Transaction,
   roots: readonly ObjectIdentity[],
-): Promise<ObjectIdentity[]> {
+): Promise<ObjectIdentity[][]> {
   const dependencies = await loadDependencies(transaction, roots);
   const all = [...dependencies.values()].flat();
   const deletable = new Map<string, ObjectIdentity>();
@@ -41,8 +41,8 @@ export async function withDependants(
   }
 
   const linksLeft = await countSupportingLinks(transaction, all);
-  const doomed = new Map(roots.map((root) => [root.id, root]));
-  for (const id of doomed.keys()) {
+  const doomed = new Map(roots.map((object) => [object.id, { object, level: 0 }]));
+  for (const [id, { level }] of doomed) {
     for (const { attribute, dependantId } of dependencies.get(id) ?? []) {
       const dependant = deletable.get(dependantId);
       if (!dependant) {
@@ -52,10 +52,12 @@ export async function withDependants(
       const counts = linksLeft.get(attribute);
       counts?.set(dependantId, (counts.get(dependantId) ?? 1) - 1);
       if (!counts || (counts.get(dependantId) === 0 && needsLink(dependant.type, attribute)))
-        doomed.set(dependantId, dependant);
+        entryOf(doomed, dependantId, () => ({ object: dependant, level: level + 1 }));
     }
   }
-  return [...doomed.values()];
+  return [...groupBy(doomed.values(), ({ level }) => level).values()].map((group) =>
+    group.map(({ object }) => object),
+  );
 }
 
 function isConstraintBased({ relationship }: RemoteAttribute): boolean {

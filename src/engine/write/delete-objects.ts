@@ -7,6 +7,7 @@ import { requireRight } from './draft';
 import { beginDeletion } from './hooks';
 import { recordLostLinks } from './record-changes';
 import type { Transaction } from './transaction';
+import type { ObjectIdentity } from '../../operation/result';
 
 /** Deletes the readable objects that match, or none if one of them may not be deleted. */
 export async function deleteObjects(
@@ -19,10 +20,7 @@ export async function deleteObjects(
       ? await findObjects(transaction, type, filter, { held })
       : [await requireObject(transaction, type, id)];
   for (const object of named) requireRight(object, 'delete');
-  const doomed = await beginDeletion(
-    transaction,
-    cascades ? await withDependants(transaction, named) : named,
-  );
+  const doomed = await (cascades ? beginCascade(transaction, named) : beginDeletion(transaction, named));
   await recordLostLinks(transaction, doomed);
 
   // Foreign keys take the links, access entries and sessions along.
@@ -44,4 +42,23 @@ export async function deleteObjects(
     journal.fresh.delete(object.id);
   }
   await afterDelete(transaction, doomed);
+}
+
+/** An `onDelete` may move dependants to safety or add some, so the rest is looked up again after one that wrote. */
+async function beginCascade(
+  transaction: Transaction,
+  roots: readonly ObjectIdentity[],
+): Promise<ObjectIdentity[]> {
+  const { reader } = transaction;
+  const reached = new Map<string, ObjectIdentity>();
+  const doomed: ObjectIdentity[][] = [];
+  let levels = await withDependants(transaction, roots);
+  for (let level = levels.shift(); level; level = levels.shift()) {
+    const { writes } = reader;
+    for (const object of level) reached.set(object.id, object);
+    doomed.push(await beginDeletion(transaction, level));
+    if (reader.writes !== writes)
+      levels = (await withDependants(transaction, [...reached.values()])).slice(1);
+  }
+  return doomed.flat();
 }

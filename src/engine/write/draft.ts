@@ -5,8 +5,8 @@ import { isA, isPassword, type LocalAttribute, type Script, type TypeModel } fro
 import { ALL_RIGHTS, type Permission, RIGHTS } from '../../model/permissions';
 import { isPrivileged } from '../../operation/caller';
 import { forbidden, type RequestError } from '../../operation/errors';
-import { type Filter, idIn } from '../../operation/filter';
-import { type ObjectIdentity, valueOf } from '../../operation/result';
+import { EVERYTHING, type Filter, idIn } from '../../operation/filter';
+import { type ObjectIdentity, type ResultObject, valueOf } from '../../operation/result';
 import { findObjects } from '../read/find';
 import { isReadLater } from '../read/projection';
 import type { Fresh } from './journal';
@@ -24,6 +24,10 @@ export interface Draft extends ObjectIdentity {
   readonly changes: Map<string, Value>;
   /** What was sent for Function attributes. */
   readonly functionInputs: Map<Script, unknown>;
+  /** Unique values that are taken. They stay out of the row, while `onCreate` gets its chance to change them. */
+  withheld?: string[];
+  /** For each Notion in the input, the objects that it stands for now. */
+  notions?: Map<string, readonly ResultObject[]>;
   newOwnerId?: string | null;
   linksChanged: boolean;
 }
@@ -117,6 +121,18 @@ export class Drafts {
           attributes,
         );
     }
+    for (const { draft, names } of existing) for (const name of names) await this.loadNotion(draft, name);
+  }
+
+  private async loadNotion(draft: Draft, name: string): Promise<void> {
+    const attribute = draft.type.attributes.get(name);
+    if (attribute?.category !== 'local' || attribute.source.from !== 'notion') return;
+    const { through, keys } = attribute.source;
+    const held = { type: draft.type, attribute: through, ids: [draft.id] };
+    (draft.notions ??= new Map()).set(
+      name,
+      await findObjects(this.scope, through.related, EVERYTHING, { attributes: keys, held }),
+    );
   }
 
   private add(

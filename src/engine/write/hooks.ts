@@ -19,17 +19,20 @@ export function invocationsOf(change: Change, hook: HookName): Invocation[] {
 }
 
 /**
- * What comes between the writes and the commit: `onCreate` or `onSave`, once for each object, also for those that
+ * What comes between the writes and the commit: `onCreate` or `onSave` for each object, also for those that
  * hooks touch in turn. Then the rules that were left for them to satisfy.
  */
 export async function settle(transaction: Transaction): Promise<void> {
   const { journal, request } = transaction;
   if (journal.waiting.length === 0 && journal.faults.size === 0) return;
   for (const change of journal.waiting) {
+    [journal.current, change.hasRun] = [change, true];
     for (const invocation of invocationsOf(change, change.isNew ? 'onCreate' : 'onSave')) {
-      if (!change.deleted) await request.scripting.run({ ...transaction, caller: change.caller }, invocation);
+      if (!journal.changes.get(change.id)?.deleted)
+        await request.scripting.run({ ...transaction, caller: change.caller }, invocation);
     }
   }
+  journal.current = undefined;
   journal.waiting.length = 0;
   for (const faults of journal.faults.values())
     if (faults.size > 0) throw validationFailure([...faults.values()]);

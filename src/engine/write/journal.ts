@@ -28,6 +28,12 @@ export interface Change extends ObjectIdentity {
   readonly caller: Caller;
   readonly cause: Cause | undefined;
   readonly modifications: Modifications;
+  /** The change whose hook made this one. */
+  readonly origin: Change | undefined;
+  /** Set once its `onCreate` or `onSave` has started. */
+  hasRun?: boolean;
+  /** What other objects' hooks have done to it since, for which `onSave` runs again. */
+  followUp?: Change;
   /** Set from the moment that its deletion starts. */
   deleted?: { readonly lastSeen: ResultObject | undefined };
 }
@@ -56,4 +62,6 @@ export class Journal {
   readonly createdIds: string[] = [];
   /** The changes whose `onCreate` or `onSave` has yet to run. */
   readonly waiting: Change[] = [];
+  /** The one whose hook is running. */
+  current: Change | undefined;
 }

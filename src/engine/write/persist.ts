@@ -88,10 +88,10 @@ async function hashPasswords(drafts: readonly Draft[], most: number): Promise<vo
   );
 }
 
-function changedColumnsOf({ request }: Transaction, { type, isNew, changes }: Draft): Columns {
+function changedColumnsOf({ request }: Transaction, { type, isNew, changes, withheld }: Draft): Columns {
   const columns: Columns = new Map();
   for (const attribute of storedAttributesOf(type)) {
-    const value = changes.get(attribute.name);
+    const value = withheld?.includes(attribute.name) ? null : changes.get(attribute.name);
     if (attribute.kind.name === 'Encrypted' && typeof value === 'string')
       columns.set(columnOf(attribute), request.cipher.encrypt(value));
     else if (value !== undefined || isNew)

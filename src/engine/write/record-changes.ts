@@ -14,7 +14,7 @@ import { name, sql } from '../../store/sql';
 import { readLinks } from '../read/links';
 import { typeOfRow } from '../read/projection';
 import { type Draft, isModified } from './draft';
-import type { Change } from './journal';
+import type { Change, Modifications } from './journal';
 import type { LinkSet } from './link-set';
 import type { Transaction } from './transaction';
 
@@ -30,23 +30,32 @@ function watchesLinks({ family }: TypeModel): boolean {
   );
 }
 
-export function changeOf(
+export function changeOf(transaction: Transaction, object: ObjectIdentity, isNew = false): Change {
+  return entryOf(transaction.journal.changes, object.id, () => queued(transaction, object, isNew));
+}
+
+function queued(
   { journal, caller, running }: Transaction,
   { id, type }: ObjectIdentity,
-  isNew = false,
+  isNew: boolean,
 ): Change {
-  return entryOf(journal.changes, id, () => {
-    const change = {
-      id,
-      type,
-      isNew,
-      caller,
-      cause: running,
-      modifications: { before: {}, after: {}, added: {}, removed: {} },
-    };
-    journal.waiting.push(change);
-    return change;
-  });
+  const modifications = { before: {}, after: {}, added: {}, removed: {} };
+  const change = { id, type, isNew, caller, cause: running, origin: journal.current, modifications };
+  journal.waiting.push(change);
+  return change;
+}
+
+/**
+ * Where to note what happens to an object. If its `onSave` is over, it runs again, or the order of the input would
+ * decide what it checks. What follows from its own hook does not count, so hooks that write to each other end.
+ */
+function modificationsOf(transaction: Transaction, object: ObjectIdentity, isNew = false): Modifications[] {
+  const change = changeOf(transaction, object, isNew);
+  let origin = transaction.journal.current;
+  while (origin && origin.id !== object.id) origin = origin.origin;
+  if (!change.hasRun || change.isNew || origin) return [change.modifications];
+  if (!change.followUp || change.followUp.hasRun) change.followUp = queued(transaction, object, false);
+  return [change.modifications, change.followUp.modifications];
 }
 
 export async function recordSave(
@@ -57,17 +66,8 @@ export async function recordSave(
   for (const draft of drafts) {
     if (!isWatched(draft.type) || !(draft.isNew || isModified(draft) || draft.functionInputs.size > 0))
       continue;
-    const { before, after } = changeOf(transaction, draft, draft.isNew).modifications;
-    for (const [key, value] of draft.changes) {
-      const attribute = draft.type.attributes.get(key);
-      if (attribute?.category !== 'local') continue;
-      if (!(key in before))
-        before[key] = isPassword(attribute) ? null : toScriptValue(draft.stored.get(key), attribute.kind);
-      after[key] = isPassword(attribute) ? null : toScriptValue(value, attribute.kind);
-    }
-    if (draft.newOwnerId === undefined) continue;
-    if (!('ownerId' in before)) before.ownerId = draft.stored.get('ownerId') ?? null;
-    after.ownerId = draft.newOwnerId;
+    for (const modifications of modificationsOf(transaction, draft, draft.isNew))
+      recordValues(draft, modifications);
   }
   for (const [relationship, linkSet] of links) {
     for (const end of ['source', 'target'] as const) {
@@ -78,6 +78,19 @@ export async function recordSave(
       }
     }
   }
+}
+
+function recordValues(draft: Draft, { before, after }: Modifications): void {
+  for (const [key, value] of draft.changes) {
+    const attribute = draft.type.attributes.get(key);
+    if (attribute?.category !== 'local') continue;
+    if (!(key in before))
+      before[key] = isPassword(attribute) ? null : toScriptValue(draft.stored.get(key), attribute.kind);
+    after[key] = isPassword(attribute) ? null : toScriptValue(value, attribute.kind);
+  }
+  if (draft.newOwnerId === undefined) return;
+  if (!('ownerId' in before)) before.ownerId = draft.stored.get('ownerId') ?? null;
+  after.ownerId = draft.newOwnerId;
 }
 
 /** Before the objects are deleted: their neighbours are about to lose a link. */
@@ -123,7 +136,8 @@ async function recordLinks(
   const key = attributeAt(relationship, end).name;
   for (const { id, otherId } of pairs) {
     const type = types.get(id);
-    if (type && isWatched(type))
-      (changeOf(transaction, { id, type }).modifications[how][key] ??= []).push(otherId);
+    if (!type || !isWatched(type)) continue;
+    for (const modifications of modificationsOf(transaction, { id, type }))
+      (modifications[how][key] ??= []).push(otherId);
   }
 }

@@ -188,12 +188,27 @@ async function checkKey(
     const rivalId = entryOf(holders, fingerprintOf(values), () => draft.id);
     if (rivalId === draft.id) continue;
     const subject = compound ? { properties: names } : { property: names[0] };
-    violations.get(draft)?.push({
+    const violation = {
       problem: { type: draft.type.name, ...subject, token: 'already_taken', detail: draft.id },
       message: `${draft.type.name}.${names.join('+')} is already taken`,
       rivalId: compound ? undefined : rivalId,
-    });
+    };
+    if (compound || !draft.isNew || draft.type.hooks.onCreate.length === 0)
+      violations.get(draft)?.push(violation);
+    else await leaveToHook(batch, draft, violation);
   }
+}
+
+async function leaveToHook(batch: Batch, draft: Draft, violation: Violation): Promise<void> {
+  const {
+    problems: [problem = violation.problem],
+  } = await failureOf(batch, draft, [violation]);
+  const property = problem.property ?? '';
+  (draft.withheld ??= []).push(property);
+  entryOf(batch.transaction.journal.faults, draft.id, () => new Map()).set(property, {
+    ...violation,
+    problem,
+  });
 }
 
 async function failureOf(

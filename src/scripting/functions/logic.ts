@@ -6,6 +6,7 @@ import { define } from './script-function';
 function isEqual(a: unknown, b: unknown): boolean {
   if (isNothing(a) || isNothing(b)) return isNothing(a) && isNothing(b);
   if (a instanceof Date || b instanceof Date) return timeOf(a) === timeOf(b);
+  if (typeof a === 'bigint' || typeof b === 'bigint') return textOf(a) === textOf(b);
   if (typeof a === 'number' || typeof b === 'number') return numberOf(a) === numberOf(b);
   return typeof a === 'string' || typeof b === 'string' || a instanceof ObjectRef
     ? textOf(a) === textOf(b)
@@ -28,6 +29,12 @@ function ordering(
 export function compare(a: unknown, b: unknown): number {
   if (isNothing(a) || isNothing(b)) return Number(isNothing(a)) - Number(isNothing(b));
   if (a instanceof Date || b instanceof Date) return timeOf(a) - timeOf(b);
+  if (typeof a === 'bigint' || typeof b === 'bigint') {
+    const [x = NaN, y = NaN] = [a, b].map((value) =>
+      typeof value === 'bigint' ? value : (numberOf(value) ?? NaN),
+    );
+    return x < y ? -1 : x > y ? 1 : x >= y ? 0 : NaN;
+  }
   if (typeof a === 'number' || typeof b === 'number') return (numberOf(a) ?? NaN) - (numberOf(b) ?? NaN);
   return Buffer.compare(Buffer.from(textOf(a)), Buffer.from(textOf(b)));
 }

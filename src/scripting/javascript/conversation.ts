@@ -2,9 +2,10 @@ import { isRecord } from '../../model/collections';
 import { limitExceeded } from '../../operation/limits';
 import { findFunction, findPredicate } from '../functions';
 import type { Run } from '../run';
-import { type Callback, listOf, mapFrom, ScriptError, textOf } from '../values';
+import { type Callback, listOf, mapFrom, refusalLines, ScriptError, textOf } from '../values';
 import type { Message, Sandbox } from './sandbox';
 import { decode, encode } from './wire';
+import { ObjectRef } from '../../operation/script-value';
 
 const ABORT_PATIENCE_MS = 200;
 
@@ -75,6 +76,7 @@ export class Conversation {
     const line = Number(/<input>:(\d+)/.exec(textOf(stack))?.[1]) || undefined;
     const original = typeof server === 'number' ? this.errors[server] : undefined;
     if (original instanceof ScriptError) original.line ??= line;
+    else if (original && line && !refusalLines.has(original)) refusalLines.set(original, line);
     return original ?? Object.assign(new GuestError(textOf(text).slice(0, 2000), line), { ownNumber: own });
   }
 
@@ -96,7 +98,9 @@ async function perform(
   if (operation === 'member') {
     if (run.hasMethod(first, textOf(second))) return { isMethod: true };
     const value = await run.member(first, textOf(second));
-    return { value, isList: Array.isArray(value) };
+    const isLinks =
+      first instanceof ObjectRef && first.type.attributes.get(textOf(second))?.category === 'remote';
+    return { value, isLinks, isList: Array.isArray(value) };
   }
   const found = (operation === 'predicate' ? findPredicate : findFunction)(textOf(first));
   if (!found) throw new ScriptError(`there is no function ${textOf(first)}`);

@@ -31,7 +31,8 @@ function createGuest(exchange, setup) {
   function encode(value, depth = 0) {
     if (depth > 64) throw new TypeError('a value is nested too deeply, or contains itself');
     if (value === undefined) return ['u'];
-    if (typeof value === 'bigint') return String(value);
+    if (typeof value === 'bigint') return ['n', String(value)];
+    if (typeof value === 'number' && !Number.isFinite(value)) return ['x', String(value)];
     if (typeof value === 'function') return ['f', callbacks.push(value) - 1];
     if (typeof value !== 'object' || value === null) return typeof value === 'symbol' ? null : value;
     if (handles.has(value)) return handles.get(value);
@@ -53,6 +54,7 @@ function createGuest(exchange, setup) {
       return Object.fromEntries(Object.entries(wire).map(([key, item]) => [key, decode(item)]));
     if (wire[0] === 'a') return wire.slice(1).map(decode);
     if (wire[0] === 'd') return new Date(wire[1]);
+    if (wire[0] === 'n') return BigInt(wire[1]);
     if (wire[0] === 'u') return undefined;
     if (wire[0] === 'p') return handleFor(wire, {});
     const key = wire.join();
@@ -76,9 +78,13 @@ function createGuest(exchange, setup) {
         if (key === Symbol.toPrimitive || key === 'toString') return () => known.id;
         if (key === 'toJSON') return () => ({ ...known, name: self.name });
         if (typeof key === 'symbol' || key === 'then') return undefined;
-        const { value, isMethod, isList } = ask('member', self, key);
+        const { value, isMethod, isList, isLinks } = ask('member', self, key);
         if (isMethod) return (/** @type {unknown[]} */ ...args) => ask('method', self, key, args);
-        return isList ? writingBack(value, (list) => (self[key] = list)) : value;
+        if (!isList) return value;
+        return writingBack(value, (list, before) => {
+          // Links may have come or gone since the list was read, so only the difference is written.
+          self[key] = isLinks ? { add: without(list, before), remove: without(before, list) } : list;
+        });
       },
       set(_known, key, value) {
         ask('function', 'set', [self, key, value ?? null]);
@@ -88,7 +94,13 @@ function createGuest(exchange, setup) {
     return self;
   }
 
-  /** @type {(list: any, save: (list: unknown[]) => void) => unknown[]} */
+  /** @type {(list: unknown[], others: unknown[]) => unknown[]} */
+  function without(list, others) {
+    const unwanted = new Set(others);
+    return list.filter((item) => !unwanted.has(item));
+  }
+
+  /** @type {(list: any, save: (list: unknown[], before: unknown[]) => void) => unknown[]} */
   function writingBack(list, save) {
     return new Proxy(list, {
       get(_list, key) {
@@ -96,14 +108,16 @@ function createGuest(exchange, setup) {
         if (key === 'sort' || key === 'reverse') return list[key].bind(list);
         if (typeof key !== 'string' || !MUTATORS.includes(key)) return list[key];
         return (/** @type {unknown[]} */ ...args) => {
+          const before = [...list];
           const result = list[key](...args);
-          save(list);
+          save(list, before);
           return result;
         };
       },
       set(_list, key, value) {
+        const before = [...list];
         list[key] = value;
-        save(list);
+        save(list, before);
         return true;
       },
     });
@@ -129,6 +143,15 @@ function createGuest(exchange, setup) {
     return error;
   }
 
+  /** @type {(thrown: unknown) => string} */
+  function textOf(thrown) {
+    try {
+      return thrown instanceof Error || typeof thrown !== 'object' ? String(thrown) : stringify(thrown);
+    } catch {
+      return 'a value that has no text';
+    }
+  }
+
   /** @type {(message: any[]) => unknown[]} A method or a callback, which may come while a call is open. */
   function carryOut([kind, subject, args, self]) {
     selves.push(self);
@@ -136,14 +159,14 @@ function createGuest(exchange, setup) {
       return ['done', encode(kind === 'run' ? evaluate(subject)() : callbacks[subject]?.(...decode(args)))];
     } catch (error) {
       const { stack = '' } = error instanceof Error ? error : {};
-      const text = error instanceof Error || typeof error !== 'object' ? String(error) : stringify(error);
+      const text = textOf(error);
       const isInternal = error instanceof Error && error.name === 'InternalError';
       return [
         'failed',
         {
           text,
           stack,
-          isInternal: isInternal || error === null,
+          isInternal,
           server: serverErrors.get(error),
           own: ownErrors.push(error) - 1,
         },

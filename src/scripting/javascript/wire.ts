@@ -4,7 +4,7 @@ import { type Callback, Predicate, ScriptError, TypeRef } from '../values';
 
 // Values cross into the sandbox as JSON in which every array starts with a tag, so that no data can pose as a handle:
 //   ['a', ...items]  ['d', milliseconds]  ['o', id, type]  ['t', type]  ['p', operator, operands]
-//   ['f', number of a callback]  ['u'] for undefined
+//   ['f', number of a callback]  ['n', digits of a BigInt]  ['x', 'NaN' or an infinity]  ['u'] for undefined
 // The server sends run, callback, reply, throw and abort. The guest sends ask, done and failed.
 
 const MAX_DEPTH = 100;
@@ -12,6 +12,7 @@ const MAX_DEPTH = 100;
 export function encode(value: unknown): unknown {
   if (value === undefined || typeof value === 'function') return ['u'];
   if (Array.isArray(value)) return ['a' as unknown].concat(value.map(encode));
+  if (typeof value === 'bigint') return ['n', String(value)];
   if (value instanceof Date) return ['d', value.getTime()];
   if (value instanceof ObjectRef) return ['o', value.id, value.type.name];
   if (value instanceof TypeRef) return ['t', value.type.name];
@@ -34,9 +35,16 @@ export function decode(
   const [tag, first, second] = wire as unknown[];
   if (tag === 'a') return wire.slice(1).map(inner);
   if (tag === 'd') return new Date(typeof first === 'number' ? first : NaN);
+  if (tag === 'n') return wholeNumberOf(String(first));
+  if (tag === 'x') return Number(String(first));
   if (tag === 'f') return callbackFor(first);
   if (tag === 'p') return new Predicate(String(first), [inner(second)].flat());
   const type = model.types.get(String(tag === 'o' ? second : first));
   if (!type) return undefined;
   return tag === 'o' ? new ObjectRef({ id: String(first), type }) : new TypeRef(type);
+}
+
+function wholeNumberOf(digits: string): number | bigint {
+  if (!/^-?\d{1,100}$/.test(digits)) throw new ScriptError('a BigInt may have at most 100 digits');
+  return Number.isSafeInteger(Number(digits)) ? Number(digits) : BigInt(digits);
 }

@@ -3,7 +3,7 @@ import { findFunction, findPredicate } from '../functions';
 import type { ScriptFunction } from '../functions/script-function';
 import { joined } from '../functions/text';
 import type { Run } from '../run';
-import { isNothing, mapFrom, numberOf, ScriptError, textOf } from '../values';
+import { isNothing, mapFrom, numberOf, refusalLines, ScriptError, textOf } from '../values';
 import type { Expression } from './parser';
 
 const TURN_MS = 10;
@@ -31,6 +31,7 @@ export class Interpreter {
       return await this.compute(expression, bindings, inQuery);
     } catch (error) {
       if (error instanceof ScriptError) error.line ??= expression.line;
+      else if (error instanceof Error && !refusalLines.has(error)) refusalLines.set(error, expression.line);
       throw error;
     }
   }
