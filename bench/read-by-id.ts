@@ -6,17 +6,17 @@ const [ROUNDS, READS, DEPTH] = [9, 300, 5];
 
 const idOf = (kind, index) => kind + index.toString(16).padStart(31, '0');
 
-/** Folders in chains of five with a note in each. The user's group may read every root, so all of it is theirs. */
+/** Binders in chains of five with a note in each. The user's group may read every root, so all of it is theirs. */
 async function build(server, size) {
   const { admin } = server;
   const flow = { permissionPropagation: 'Out', readPropagation: 'Keep' };
-  await server.defineType('Folder');
+  await server.defineType('Binder');
   await server.defineType('Note');
   await server.defineType('Space');
-  await server.relate('Folder.children', '1:*', 'Folder.parent', flow);
-  await server.relate('Folder.notes', '1:*', 'Note.folder', flow);
-  await server.relate('Space.folders', '1:*', 'Folder.space', flow);
-  await server.defineView('Note', 'public', 'folder');
+  await server.relate('Binder.children', '1:*', 'Binder.parent', flow);
+  await server.relate('Binder.notes', '1:*', 'Note.binder', flow);
+  await server.relate('Space.binders', '1:*', 'Binder.space', flow);
+  await server.defineView('Note', 'public', 'binder');
   await server.grant('Note');
   const user = await server.user('reader');
   const space = await admin.create('Space');
@@ -26,7 +26,7 @@ async function build(server, size) {
   for (let start = 0; start < size / 2; start += 5000) {
     const indexes = numbered(5000, (offset) => start + offset);
     await admin.create(
-      'Folder',
+      'Binder',
       indexes.map((index) => ({
         id: idOf('a', index),
         ...(index % DEPTH ? { parent: idOf('a', index - 1) } : { space }),
@@ -34,14 +34,14 @@ async function build(server, size) {
     );
     await admin.create(
       'Note',
-      indexes.map((index) => ({ id: idOf('b', index), folder: idOf('a', index) })),
+      indexes.map((index) => ({ id: idOf('b', index), binder: idOf('a', index) })),
     );
   }
   return async (round) => {
     for (let read = 0; read < READS; read++) {
       const index = (((round * READS + read) * 7919) % (size / 2 / DEPTH)) * DEPTH + DEPTH - 1;
-      const { folder } = await user.read(`/Note/${idOf('b', index)}`);
-      if (folder.id !== idOf('a', index)) throw new Error('The wrong note came back');
+      const { binder } = await user.read(`/Note/${idOf('b', index)}`);
+      if (binder.id !== idOf('a', index)) throw new Error('The wrong note came back');
     }
   };
 }

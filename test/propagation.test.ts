@@ -232,61 +232,61 @@ describe.each(['Out', 'Both'])('at scale, with rights flowing %s', (permissionPr
   const { admin } = server;
   const idAt = (index) => index.toString(16).padStart(32, 'a');
   const total = async (caller) =>
-    (await caller.get('/Folder?_pageSize=1&_forceResultCount')).body.result_count;
+    (await caller.get('/Crate?_pageSize=1&_forceResultCount')).body.result_count;
   let ann, bob;
 
   beforeAll(async () => {
-    await server.defineType('Folder');
+    await server.defineType('Crate');
     await server.relate(
-      'Folder.children',
+      'Crate.children',
       '1:*',
-      'Folder.parent',
+      'Crate.parent',
       flow(ALL, { permissionPropagation, cascadingDeleteFlag: 1 }),
     );
-    await server.grantAll('Folder', 'Folder/_All');
+    await server.grantAll('Crate', 'Crate/_All');
     [ann, bob] = [await server.user('ann'), await server.user('bob')];
   });
 
-  test('a chain of 1,000 folders resolves and cascades', async () => {
+  test('a chain of 1,000 crates resolves and cascades', async () => {
     const chain = numbered(1000, (index) => idAt(0x1000 + index));
     await admin.create(
-      'Folder',
+      'Crate',
       chain.map((id, index) => (index === 0 ? { id, owner: ann.id } : { id, parent: chain[index - 1] })),
     );
-    expect([await total(ann), await total(bob), (await bob.get(`/Folder/${chain[999]}`)).status]).toEqual([
+    expect([await total(ann), await total(bob), (await bob.get(`/Crate/${chain[999]}`)).status]).toEqual([
       1000, 0, 404,
     ]);
-    await ann.must('PUT', `/Folder/${chain[999]}`, { name: 'deepest' });
+    await ann.must('PUT', `/Crate/${chain[999]}`, { name: 'deepest' });
     expect((await admin.read(`/_explain?user=ann&object=${chain[999]}`)).rights[0].path).toHaveLength(1000);
 
-    await admin.share('Folder', chain[600], ann.id, ['read']);
-    expect((await ann.put(`/Folder/${chain[999]}`, {})).status).toBe(403);
-    await ann.must('DELETE', `/Folder/${chain[0]}`);
+    await admin.share('Crate', chain[600], ann.id, ['read']);
+    expect((await ann.put(`/Crate/${chain[999]}`, {})).status).toBe(403);
+    await ann.must('DELETE', `/Crate/${chain[0]}`);
     expect([await total(admin), await total(ann)]).toEqual([400, 400]);
-    await admin.must('DELETE', `/Folder/${chain[600]}`);
+    await admin.must('DELETE', `/Crate/${chain[600]}`);
     expect(await total(admin)).toBe(0);
   });
 
   test('a parent with 50,000 children resolves and cascades', async () => {
-    const parent = await admin.create('Folder');
+    const parent = await admin.create('Crate');
     const children = await admin.create(
-      'Folder',
+      'Crate',
       numbered(50_000, () => ({ parent })),
     );
-    await admin.share('Folder', parent, ann.id, ['read', 'delete']);
-    await admin.share('Folder', children[7], ann.id, []);
-    expect([await total(ann), await total(bob), (await bob.get(`/Folder/${children[9]}`)).status]).toEqual([
+    await admin.share('Crate', parent, ann.id, ['read', 'delete']);
+    await admin.share('Crate', children[7], ann.id, []);
+    expect([await total(ann), await total(bob), (await bob.get(`/Crate/${children[9]}`)).status]).toEqual([
       50_000, 0, 404,
     ]);
-    const { folder } = await ann.data(
-      `{ folder(id: "${parent}") { children(limit: 60000) { _permissions } } }`,
+    const { crate } = await ann.data(
+      `{ crate(id: "${parent}") { children(limit: 60000) { _permissions } } }`,
     );
-    expect([folder.children.length, folder.children.at(-1)]).toEqual([
+    expect([crate.children.length, crate.children.at(-1)]).toEqual([
       49_999,
       { _permissions: ['READ', 'DELETE'] },
     ]);
-    await ann.must('DELETE', `/Folder/${parent}`);
-    expect(await admin.read('/Folder/all')).toMatchObject([{ id: children[7], parent: null }]);
+    await ann.must('DELETE', `/Crate/${parent}`);
+    expect(await admin.read('/Crate/all')).toMatchObject([{ id: children[7], parent: null }]);
   });
 });
 

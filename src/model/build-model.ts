@@ -9,7 +9,7 @@ import { CATALOGUE_ATTRIBUTES, CATALOGUE_RELATIONSHIPS, CATALOGUE_VIEWS } from '
 import { groupBy } from './collections';
 import { isComputedKind, type SchemaDefinition } from './definition';
 import { flowsOf } from './flows';
-import type { Model, TypeModel } from './model';
+import { hasLinkTable, type Model, type TypeModel } from './model';
 import { InvalidModel } from './problem';
 
 /** A table has room for 1,600 columns on PostgreSQL, and dropped ones keep counting. */
@@ -28,7 +28,7 @@ export function buildModel(definition: SchemaDefinition): Model {
   const remotes = groupBy(relationships.flatMap(remoteAttributesAtEnds), ({ declaredBy }) => declaredBy.id);
   const builtInViews = byType([...BUILT_IN_VIEWS, ...CATALOGUE_VIEWS]);
   const definedViews = byType(definition.views);
-  const linked = relationships.filter(({ role }) => role === 'links' || role === 'membership');
+  const linked = relationships.filter(hasLinkTable);
   for (const [name, twins] of groupBy(linked, (relationship) => relationship.name)) {
     if (twins.length === 1) continue;
     throw new InvalidModel(
@@ -65,6 +65,11 @@ export function buildModel(definition: SchemaDefinition): Model {
     principal: builtIn('Principal'),
     user: builtIn('User'),
     resourceAccess: builtIn('ResourceAccess'),
+    abstractFile: builtIn('AbstractFile'),
+    folder: builtIn('Folder'),
+    file: builtIn('File'),
+    localization: builtIn('Localization'),
+    mailTemplate: builtIn('MailTemplate'),
   };
 }
 

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import {
   ATTRIBUTE_DEFAULTS,
   type AttributeDefinition,
@@ -90,6 +91,7 @@ export function identityAttributes(type: string): AttributeSpec[] {
 }
 
 const PRINCIPALS = { storage: 'objects', table: 'sg_principal', adminOnly: false } as const;
+const FILES = { storage: 'objects', table: 'sg_file', adminOnly: false } as const;
 const ALWAYS_TRUE = { source: { from: 'constant', value: true }, protection: 'fixed' } as const;
 const VISIBILITY_FLAGS = ['visibleToPublicUsers', 'visibleToAuthenticatedUsers'];
 
@@ -104,6 +106,12 @@ export const EXTENSIBLE_TYPES: readonly TypeSpec[] = [
   builtInType('Principal', PRINCIPALS, { isAbstract: true }),
   builtInType('User', PRINCIPALS, { parentId: builtInId('Principal') }),
   builtInType('Group', PRINCIPALS, { parentId: builtInId('Principal') }),
+  builtInType('AbstractFile', FILES, { isAbstract: true }),
+  builtInType('Folder', FILES, { parentId: builtInId('AbstractFile') }),
+  builtInType('File', FILES, { parentId: builtInId('AbstractFile') }),
+  builtInType('Image', FILES, { parentId: builtInId('File') }),
+  builtInType('Localization', { storage: 'objects', table: 'sg_localization', adminOnly: false }),
+  builtInType('MailTemplate', { storage: 'objects', table: 'sg_mail_template', adminOnly: false }),
 ];
 
 export const RESOURCE_ACCESS_TYPE = builtInType('ResourceAccess', {
@@ -147,6 +155,38 @@ export const BUILT_IN_ATTRIBUTES: readonly AttributeSpec[] = [
   builtInAttribute('Group', 'name', 'String', column('name'), { unique: true, notNull: true }),
   builtInAttribute('Group', 'isGroup', 'Boolean', ALWAYS_TRUE),
 
+  builtInAttribute('AbstractFile', 'name', 'String', column('name'), { notNull: true, indexed: true }),
+  builtInAttribute('AbstractFile', 'path', 'String', { source: { from: 'path' }, protection: 'fixed' }),
+  // What is exported, or run as a library or template, is part of the application, and so for admins to choose.
+  builtInAttribute(
+    'AbstractFile',
+    'includeInFrontendExport',
+    'Boolean',
+    column('include_in_export', 'adminOnly'),
+  ),
+  builtInAttribute('AbstractFile', 'isExported', 'Boolean', {
+    source: { from: 'exportFlags' },
+    protection: 'fixed',
+  }),
+  builtInAttribute('Folder', 'isFolder', 'Boolean', ALWAYS_TRUE),
+  builtInAttribute('File', 'contentType', 'String', column('content_type')),
+  builtInAttribute('File', 'size', 'Long', column('size', 'system'), { defaultValue: '0' }),
+  builtInAttribute('File', 'checksum', 'String', column('checksum', 'system'), {
+    defaultValue: createHash('sha256').digest('hex'),
+  }),
+  builtInAttribute('File', 'useAsJavascriptLibrary', 'Boolean', column('is_library', 'adminOnly')),
+  builtInAttribute('File', 'isFile', 'Boolean', ALWAYS_TRUE),
+  builtInAttribute('Image', 'isImage', 'Boolean', ALWAYS_TRUE),
+
+  builtInAttribute('Localization', 'name', 'String', column('name'), { indexed: true }),
+  builtInAttribute('Localization', 'localizedName', 'String', column('localized_name')),
+  builtInAttribute('Localization', 'domain', 'String', column('domain')),
+  builtInAttribute('Localization', 'locale', 'String', column('locale'), { notNull: true }),
+  builtInAttribute('Localization', 'imported', 'Boolean', column('imported')),
+
+  builtInAttribute('MailTemplate', 'locale', 'String', column('locale')),
+  builtInAttribute('MailTemplate', 'text', 'String', column('body', 'adminOnly')),
+
   builtInAttribute('ResourceAccess', 'signature', 'String', column('signature'), { notNull: true }),
   builtInAttribute('ResourceAccess', 'flags', 'Integer', column('flags'), {
     notNull: true,
@@ -167,6 +207,13 @@ export const BUILT_IN_RELATIONSHIPS: readonly RelationshipSpec[] = [
     role: 'membership',
     table: 'sg_membership',
   }),
+  {
+    ...builtInRelationship(['Folder', 'CONTAINS', 'AbstractFile'], 'ONE_TO_MANY', ['parent', 'children'], {
+      role: 'folders',
+      table: 'sg_folder_entry',
+    }),
+    cascadingDelete: 'SOURCE_TO_TARGET',
+  },
 ];
 
 export const BUILT_IN_VIEWS: readonly ViewDefinition[] = [
@@ -179,6 +226,18 @@ export const BUILT_IN_VIEWS: readonly ViewDefinition[] = [
   builtInView('User', 'ui', ['eMail', 'isAdmin', 'blocked', 'locale', 'isUser', 'groups']),
   builtInView('Group', 'public', ['isGroup']),
   builtInView('Group', 'ui', ['isGroup', 'members', 'groups']),
+  builtInView('AbstractFile', 'public', ['path']),
+  builtInView('AbstractFile', 'ui', ['path', 'parent', 'includeInFrontendExport', 'isExported']),
+  builtInView('Folder', 'public', ['isFolder']),
+  builtInView('Folder', 'ui', ['isFolder', 'children']),
+  builtInView('File', 'public', ['isFile', 'contentType', 'size']),
+  builtInView('File', 'ui', ['isFile', 'contentType', 'size', 'checksum', 'useAsJavascriptLibrary']),
+  builtInView('Image', 'public', ['isImage']),
+  builtInView('Image', 'ui', ['isImage']),
+  ...['public', 'ui'].flatMap((view) => [
+    builtInView('Localization', view, ['localizedName', 'domain', 'locale', 'imported']),
+    builtInView('MailTemplate', view, ['locale', 'text']),
+  ]),
   builtInView('ResourceAccess', 'public', ['signature', 'flags', ...VISIBILITY_FLAGS]),
   builtInView('ResourceAccess', 'ui', ['signature', 'flags']),
 ];

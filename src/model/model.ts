@@ -24,6 +24,11 @@ export interface Model {
   readonly principal: TypeModel;
   readonly user: TypeModel;
   readonly resourceAccess: TypeModel;
+  readonly abstractFile: TypeModel;
+  readonly folder: TypeModel;
+  readonly file: TypeModel;
+  readonly localization: TypeModel;
+  readonly mailTemplate: TypeModel;
 }
 
 /** Where instances live: in an object table, in a link table, or in the schema itself. */
@@ -66,6 +71,8 @@ export type ValueSource =
   | { readonly from: 'column'; readonly column: string }
   | { readonly from: 'constant'; readonly value: Scalar }
   | { readonly from: 'typeName' | 'ownerId' }
+  /** Worked out from the folders above a file. */
+  | { readonly from: 'path' | 'exportFlags' }
   | { readonly from: 'count'; readonly through: RemoteAttribute }
   | { readonly from: 'function'; readonly read?: Script; readonly write?: Script }
   | NotionSource;
@@ -139,7 +146,8 @@ export interface RemoteAttribute extends AttributeBase {
 }
 
 /** `ownership` and `accessEntries` read the tables of object rights as if they were link tables. */
-export type RelationshipRole = 'links' | 'membership' | 'ownership' | 'accessEntries' | 'catalogue';
+export type RelationshipRole =
+  'links' | 'membership' | 'folders' | 'ownership' | 'accessEntries' | 'catalogue';
 
 export interface Relationship {
   readonly id: string;
@@ -226,7 +234,10 @@ export function objectTypesOf(model: Model): readonly TypeModel[] {
   return model.node.family.slice(1);
 }
 
-/** Relationships that have a link table. */
+export function hasLinkTable({ role }: Relationship): boolean {
+  return role === 'links' || role === 'membership' || role === 'folders';
+}
+
 export function linkedRelationshipsOf(model: Model): Relationship[] {
-  return model.relationships.filter(({ role }) => role === 'links' || role === 'membership');
+  return model.relationships.filter(hasLinkTable);
 }

@@ -1,4 +1,5 @@
 import type { Session } from '../engine/session';
+import { editableTypesOf } from '../model/build-types';
 import { isId } from '../model/ids';
 import { type Attribute, isPassword, type Method, type Model, type TypeModel } from '../model/model';
 import { pascalCase, singular, upperFirst } from '../model/names';
@@ -191,7 +192,7 @@ function findType(model: Model, segment: string): TypeModel | undefined {
 function schemaTypeOf({ model, gate }: Context, id: string): TypeModel | undefined {
   if (!gate.isOpenToAll) return undefined;
   const { attributes, views, relationships, typeGrants } = model.definition;
-  const types = [...model.principal.family, ...model.definition.types];
+  const types = editableTypesOf(model.definition);
   const lists = {
     SchemaNode: types,
     SchemaProperty: attributes,

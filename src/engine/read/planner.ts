@@ -14,6 +14,7 @@ import type { Dialect } from '../../store/dialect';
 import { and, idLiteral, join, name, type Sql, sql, TRUE } from '../../store/sql';
 import { belongsTo, columnOf, linkSourceOf } from '../../store/tables';
 import { columnKindOf } from '../../store/values';
+import { isExportedSql, pathSql } from '../files/ancestry-sql';
 import type { ReadScope } from './scope';
 
 /** The links of a remote attribute, joined to the objects that they lead to. */
@@ -112,6 +113,10 @@ export class Planner {
         return this.overRelated(row, source.through, (far) =>
           this.value(far, source.keys[0] as LocalAttribute),
         );
+      case 'path':
+        return pathSql(this, row);
+      case 'exportFlags':
+        return isExportedSql(this, row);
       case 'function':
         throw new Error('A Function attribute has no SQL');
       case 'ownerId': {

@@ -4,6 +4,7 @@ import { isA, type Model, objectTypesOf, type Relationship } from '../../model/m
 import { isPrivileged } from '../../operation/caller';
 import { forbidden } from '../../operation/errors';
 import type { ObjectIdentity } from '../../operation/result';
+import { assertFileTreeHolds } from '../files/tree-rules';
 import { type Draft, isModified } from './draft';
 import type { LinkSet } from './link-set';
 import type { Transaction } from './transaction';
@@ -17,6 +18,7 @@ export async function afterSave(
   drafts: readonly Draft[],
   links: ReadonlyMap<Relationship, LinkSet>,
 ): Promise<void> {
+  await assertFileTreeHolds(transaction, drafts, links);
   const { model, reader, journal } = transaction;
   const users = drafts.filter(
     ({ type, changes }) => isA(type, model.user) && SIGN_IN_ATTRIBUTES.some((key) => changes.has(key)),

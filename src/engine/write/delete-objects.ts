@@ -1,5 +1,6 @@
 import { groupBy } from '../../model/collections';
 import type { DeleteOperation } from '../../operation/operation';
+import { renameStranded } from '../files/stranded';
 import { findObjects, heldWithin, requireObject } from '../read/find';
 import { withDependants } from './cascade';
 import { afterDelete } from './consequences';
@@ -24,6 +25,7 @@ export async function deleteObjects(
     cascades ? await withDependants(transaction, named) : named,
   );
   await recordLostLinks(transaction, doomed);
+  await renameStranded(transaction, doomed);
 
   // Foreign keys take the links, access entries and sessions along.
   const { reader, journal } = transaction;

@@ -149,6 +149,8 @@ function unlink(links: LinkSet, edit: LinkEdit, other: Draft): void {
 function noteChange({ holder, attribute }: LinkEdit, other: Draft): void {
   if (attribute.relationship.role === 'membership')
     requireRight(attribute.end === 'source' ? holder : other, 'write');
+  if (attribute.relationship.role === 'folders')
+    for (const end of [holder, other]) requireRight(end, 'write');
   // The link is as much part of the other end's attribute.
   requireShown(other, attributeAt(attribute.relationship, opposite(attribute.end)).name);
   holder.linksChanged = true;

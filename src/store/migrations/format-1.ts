@@ -21,6 +21,7 @@ function statementsFor(isPostgres: boolean): string[] {
   const keyOnly = isPostgres ? '' : 'WITHOUT ROWID';
   const id = `id ${text} NOT NULL PRIMARY KEY`;
   const principal = `${text} NOT NULL REFERENCES sg_principal (id) ON DELETE CASCADE`;
+  const file = `${text} NOT NULL REFERENCES sg_file (id) ON DELETE CASCADE`;
   const objectColumns = `${id}, type_id ${text} NOT NULL,
     owner_id ${text} REFERENCES sg_principal (id) ON DELETE SET NULL, name ${text},
     created_by ${text}, created_date bigint, last_modified_by ${text}, last_modified_date bigint,
@@ -54,6 +55,16 @@ function statementsFor(isPostgres: boolean): string[] {
     `CREATE TABLE sg_resource_access (${objectColumns}, signature ${text}, flags integer)`,
     `CREATE TABLE sg_membership (source_id ${principal}, target_id ${principal}, id ${text} NOT NULL,
       PRIMARY KEY (source_id, target_id)) ${keyOnly}`,
+
+    `CREATE TABLE sg_file (${objectColumns}, include_in_export boolean, content_type ${text}, size bigint,
+      checksum ${text}, is_library boolean)`,
+    `CREATE TABLE sg_folder_entry (source_id ${file}, target_id ${file}, id ${text} NOT NULL,
+      PRIMARY KEY (source_id, target_id)) ${keyOnly}`,
+    `CREATE TABLE sg_file_chunk (file_id ${file}, ordinal integer NOT NULL,
+      bytes ${isPostgres ? 'bytea' : 'blob'} NOT NULL, PRIMARY KEY (file_id, ordinal))`,
+    `CREATE TABLE sg_localization (${objectColumns}, localized_name ${text}, domain ${text}, locale ${text},
+      imported boolean)`,
+    `CREATE TABLE sg_mail_template (${objectColumns}, locale ${text}, body ${text})`,
 
     `CREATE TABLE sg_access_entry (object_id ${text} NOT NULL REFERENCES sg_object (id) ON DELETE CASCADE,
       principal_id ${principal}, rights integer NOT NULL, PRIMARY KEY (object_id, principal_id)) ${keyOnly}`,
