@@ -1,5 +1,6 @@
 import { groupBy } from '../../model/collections';
 import type { DeleteOperation } from '../../operation/operation';
+import { renameStranded } from '../files/stranded';
 import { findObjects, heldWithin, requireObject } from '../read/find';
 import { withDependants } from './cascade';
 import { afterDelete } from './consequences';
@@ -22,6 +23,7 @@ export async function deleteObjects(
   for (const object of named) requireRight(object, 'delete');
   const doomed = await (cascades ? beginCascade(transaction, named) : beginDeletion(transaction, named));
   await recordLostLinks(transaction, doomed);
+  await renameStranded(transaction, doomed);
 
   // Foreign keys take the links, access entries and sessions along.
   const { reader, journal } = transaction;
