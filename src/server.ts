@@ -7,6 +7,7 @@ import { Engine } from './engine/engine';
 import { SignIn } from './engine/sign-in';
 import { registerGraphQLApi } from './graphql/graphql-api';
 import { schemaFor } from './graphql/schema/build-schema';
+import { registerCors } from './http/cors';
 import { DEFAULT_LIFETIMES, type Lifetimes } from './identity/sessions';
 import { RequestError } from './operation/errors';
 import { type Limits, withDefaultLimits } from './operation/limits';
@@ -117,6 +118,7 @@ async function createApp(
     );
     return reply.code(isReady ? 200 : 503).send({ status: isReady ? 'ok' : 'database unavailable' });
   });
+  registerCors(app, engine);
   registerRestApi(app, services);
   await registerGraphQLApi(app, services);
   return app;

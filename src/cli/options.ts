@@ -38,6 +38,14 @@ export function databaseOptions(defaultDatabase = DEFAULT_DATABASE): Option[] {
   ];
 }
 
+export function keyOption(): Option {
+  return option(
+    'encryptionKey',
+    'secret',
+    'the key for Encrypted attributes; prefer the environment variable',
+  );
+}
+
 export function serveOptions(defaultDatabase?: string): Option[] {
   const lifetimes: Record<keyof Lifetimes, string> = {
     sessionSeconds: 'how long a cookie session lasts without a request',
@@ -51,7 +59,7 @@ export function serveOptions(defaultDatabase?: string): Option[] {
     option('logLevel', 'level', 'trace also logs SQL')
       .choices(['trace', 'debug', 'info', 'warn', 'error', 'silent'])
       .default('info'),
-    option('encryptionKey', 'secret', 'the key for Encrypted attributes; prefer the environment variable'),
+    keyOption(),
     option('trustProxy', 'addresses', 'the proxies whose X-Forwarded headers are believed'),
     ...(Object.keys(lifetimes) as (keyof Lifetimes)[]).map((name) =>
       option(name, 'number', lifetimes[name]).argParser(wholeNumber(1)).default(DEFAULT_LIFETIMES[name]),

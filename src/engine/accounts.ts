@@ -1,3 +1,4 @@
+import { hasAdminWhoCanSignIn, hasPrincipals } from '../identity/admins';
 import { randomSecret } from '../identity/passwords';
 import { SYSTEM } from '../operation/caller';
 import { notFound } from '../operation/errors';
@@ -6,7 +7,7 @@ import { dropUnwantedIndexes } from '../store/table-changes';
 import { belongsTo } from '../store/tables';
 import type { Engine } from './engine';
 import { saveObjects } from './write/save-objects';
-import { newTransaction } from './write/transaction';
+import { newTransaction, type Transaction } from './write/transaction';
 
 export const ADMIN_NAME = 'admin';
 
@@ -16,20 +17,34 @@ export const ADMIN_NAME = 'admin';
  */
 export async function initialize(engine: Engine, password = randomSecret(15)): Promise<string | undefined> {
   const { model } = engine.snapshots.latest;
-  const anyPrincipal = sql`SELECT id FROM sg_principal LIMIT 1`;
-  if ((await engine.database.all(anyPrincipal)).length > 0) return undefined;
+  if (await hasPrincipals(engine.database)) return undefined;
   const created = await engine.database.write('exclusive', async (connection) => {
     // Another instance may be starting at the same moment.
-    if ((await connection.all(anyPrincipal)).length > 0) return false;
+    if (await hasPrincipals(connection)) return false;
     for (const index of await dropUnwantedIndexes(connection, model)) await connection.run(index.creation);
-    const entries = [{ input: { name: ADMIN_NAME, password, isAdmin: true } }];
-    await saveObjects(newTransaction(engine.scopeOf(engine.snapshots.latest, SYSTEM), connection), {
-      type: model.user,
-      entries,
-    });
+    await ensureAdmin(newTransaction(engine.scopeOf(engine.snapshots.latest, SYSTEM), connection), password);
     return true;
   });
   return created ? password : undefined;
+}
+
+/** Unless some admin can sign in, makes the user `admin` one, and returns its password. */
+export async function ensureAdmin(
+  transaction: Transaction,
+  password = randomSecret(15),
+): Promise<string | undefined> {
+  if (await hasAdminWhoCanSignIn(transaction.reader)) return undefined;
+  const id = await userIdNamed(transaction, ADMIN_NAME);
+  const input = { name: ADMIN_NAME, password, isAdmin: true, blocked: false };
+  await saveObjects(transaction, { type: transaction.model.user, entries: [{ id, input }] });
+  return password;
+}
+
+async function userIdNamed({ reader, model }: Transaction, userName: string): Promise<string | undefined> {
+  const [found] = await reader.all<{ id: string }>(
+    sql`SELECT id FROM sg_principal WHERE name = ${userName} AND ${belongsTo(model.user)}`,
+  );
+  return found?.id;
 }
 
 /** For whoever can open the database. It also unblocks the user. Returns the new password. */
@@ -40,14 +55,11 @@ export function resetPassword(
 ): Promise<string> {
   return engine.run((attempt) =>
     engine.transact(attempt, engine.scopeOf(attempt.snapshot, SYSTEM), async (transaction) => {
-      const { user } = transaction.model;
-      const [found] = await transaction.reader.all<{ id: string }>(
-        sql`SELECT id FROM sg_principal WHERE name = ${userName} AND ${belongsTo(user)}`,
-      );
-      if (!found) throw notFound('User', userName);
+      const id = await userIdNamed(transaction, userName);
+      if (!id) throw notFound('User', userName);
       await saveObjects(transaction, {
-        type: user,
-        entries: [{ id: found.id, input: { password, blocked: false } }],
+        type: transaction.model.user,
+        entries: [{ id, input: { password, blocked: false } }],
       });
       return password;
     }),

@@ -2,7 +2,7 @@ import { type Model, objectTypesOf, type Script } from '../model/model';
 import { InvalidModel, InvalidValue } from '../model/problem';
 import type { Scripting } from './scripts';
 
-function scriptsOf(model: Model): Script[] {
+export function scriptsOf(model: Model): Script[] {
   const ofTypes = objectTypesOf(model).flatMap(({ methods, hooks, attributes }) => [
     ...methods.values(),
     ...Object.values(hooks).flat(),

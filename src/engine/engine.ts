@@ -17,10 +17,12 @@ import { refusalOf } from '../store/faults';
 import { openDatabase } from '../store/open-database';
 import { advanceRevision, readRevisions } from '../store/revisions';
 import { runAfterHooks } from './after-hooks';
+import { Alteration, DryRunEnd } from './alteration';
 import { assertKeyIsSet } from './check-encryption';
 import { assertScriptsParse } from './check-scripts';
 import type { ReadScope } from './read/scope';
 import { applyModel } from './schema/change-schema';
+import type { Loss } from './schema/data-loss';
 import { NO_REQUEST, type RequestInfo, type Scripting } from './scripts';
 import { type Attempt, Session } from './session';
 import { type Snapshot, Snapshots } from './snapshots';
@@ -143,11 +145,8 @@ export class Engine {
       }),
     );
     attempt.hasCommitted = true;
-    const { journal, request } = transaction;
-    scope.request.store.clear();
-    for (const [key, value] of request.store) scope.request.store.set(key, value);
-    if (journal.outdates.size > 0) await this.announce(this.snapshots.outdate());
-    await runAfterHooks(this, scope, journal.changes.values());
+    if (transaction.journal.outdates.size > 0) await this.announce(this.snapshots.outdate());
+    await this.followCommit(scope, transaction);
     return result;
   }
 
@@ -157,16 +156,41 @@ export class Engine {
     edit: (model: Model) => SchemaDefinition,
     options: SchemaChangeOptions,
   ): Promise<Model> {
+    const built = await this.writeAlone(async (connection) => {
+      const { schema } = await readRevisions(connection);
+      const before = this.snapshots.modelAt(schema) ?? buildModel(await loadDefinition(connection));
+      const { model } = await this.applyEdit(connection, before, edit, options);
+      await advanceRevision(connection, 'schema');
+      // Principals that went with their type have taken their type grants along.
+      const isStoredAsBuilt = before.principal.family.every(({ id }) => model.typesById.has(id));
+      return { model, revision: schema + 1, isStoredAsBuilt };
+    });
+    attempt.hasCommitted = true;
+    await this.announce(this.snapshots.outdate(built.isStoredAsBuilt ? built : undefined));
+    return built.model;
+  }
+
+  /** A dry run does all the work, and is rolled back. */
+  async alter<T>(
+    attempt: Attempt,
+    scope: ReadScope,
+    dryRun: boolean,
+    work: (alteration: Alteration) => Promise<T>,
+  ): Promise<T> {
     try {
-      const built = await this.database.write('exclusive', (connection) =>
-        this.applyEdit(connection, edit, options),
-      );
+      const { result, transactions } = await this.writeAlone(async (connection) => {
+        const alteration = await Alteration.begin(this, scope, connection);
+        const outcome = { result: await work(alteration), transactions: alteration.transactions };
+        if (dryRun) throw new DryRunEnd(outcome.result);
+        return outcome;
+      });
       attempt.hasCommitted = true;
-      await this.announce(this.snapshots.outdate(built.isStoredAsBuilt ? built : undefined));
-      return built.model;
+      await this.announce(this.snapshots.outdate());
+      for (const transaction of transactions) await this.followCommit(scope, transaction);
+      return result;
     } catch (error) {
-      if (error instanceof InvalidModel) throw unprocessable(error.message, error.problem);
-      throw refusalOf(error) ?? error;
+      if (error instanceof DryRunEnd) return error.result as T;
+      throw error;
     }
   }
 
@@ -175,22 +199,39 @@ export class Engine {
     await this.options.scripting.close();
   }
 
-  private async applyEdit(
-    connection: Connection,
-    edit: (model: Model) => SchemaDefinition,
-    { allowDataLoss }: SchemaChangeOptions,
-  ): Promise<{ model: Model; revision: number; isStoredAsBuilt: boolean }> {
-    const { schema } = await readRevisions(connection);
-    const before = this.snapshots.modelAt(schema) ?? buildModel(await loadDefinition(connection));
-    const model = buildEditedModel(before, edit(before));
-    this.options.checkModel(model);
+  checkModel(before: Model, model: Model): void {
     assertScriptsParse(this.options.scripting, before, model);
     assertKeyIsSet(this.cipher, model);
-    await applyModel(connection, before, model, { allowDataLoss, cipher: this.cipher });
-    await advanceRevision(connection, 'schema');
-    // Principals that went with their type have taken their type grants along.
-    const isStoredAsBuilt = before.principal.family.every(({ id }) => model.typesById.has(id));
-    return { model, revision: schema + 1, isStoredAsBuilt };
+    this.options.checkModel(model);
+  }
+
+  async applyEdit(
+    connection: Connection,
+    before: Model,
+    edit: (model: Model) => SchemaDefinition,
+    { allowDataLoss }: SchemaChangeOptions,
+  ): Promise<{ model: Model; losses: Loss[] }> {
+    const model = buildEditedModel(before, edit(before));
+    this.checkModel(before, model);
+    return {
+      model,
+      losses: await applyModel(connection, before, model, { allowDataLoss, cipher: this.cipher }),
+    };
+  }
+
+  private async writeAlone<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
+    try {
+      return await this.database.write('exclusive', work);
+    } catch (error) {
+      if (error instanceof InvalidModel) throw unprocessable(error.message, error.problem);
+      throw refusalOf(error) ?? error;
+    }
+  }
+
+  private async followCommit(scope: ReadScope, { journal, request }: Transaction): Promise<void> {
+    scope.request.store.clear();
+    for (const [key, value] of request.store) scope.request.store.set(key, value);
+    await runAfterHooks(this, scope, journal.changes.values());
   }
 
   // The write is committed, so it must be reported as done. The next request will try to reload.

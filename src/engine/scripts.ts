@@ -12,6 +12,8 @@ import type { ReadScope } from './read/scope';
 export interface Scripting {
   /** Throws `InvalidValue`, with line and column. */
   checkSyntax(source: string): void;
+  /** The names that it calls as functions, and that are none. It throws as `checkSyntax` does. */
+  unknownCalls(source: string): string[];
   /** A script can write only if the scope is a transaction. */
   run(scope: ReadScope, invocation: Invocation): Promise<unknown>;
   close(): Promise<void>;

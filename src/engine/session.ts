@@ -3,7 +3,7 @@ import { Gate } from '../access/gate';
 import { ViewScope } from '../access/view-scope';
 import type { SchemaDefinition } from '../model/definition';
 import { type Attribute, type Model, objectTypesOf, type TypeModel } from '../model/model';
-import { type Caller, userIdOf } from '../operation/caller';
+import { type Caller, SYSTEM, userIdOf } from '../operation/caller';
 import type { Explanation } from '../operation/explanation';
 import { idIn } from '../operation/filter';
 import type { Limits } from '../operation/limits';
@@ -24,6 +24,7 @@ import {
   type SaveResult,
 } from '../operation/result';
 import { type Selection, WHOLE_LIST } from '../operation/selection';
+import type { Alteration } from './alteration';
 import { callMethod, type CallResult } from './call-method';
 import type { Engine, SchemaChangeOptions } from './engine';
 import { explain, type Question } from './explain/explain';
@@ -164,6 +165,22 @@ export class Session {
   async changeSchema(edit: (model: Model) => SchemaDefinition, options: SchemaChangeOptions): Promise<Model> {
     this.gate.assertPasses({ kind: 'admin', signature: 'SchemaNode' }, 'PUT');
     return this.engine.changeSchema(this.attempt, edit, options);
+  }
+
+  assertMayDeploy(): void {
+    this.gate.assertPasses({ kind: 'admin', signature: 'maintenance' }, 'POST');
+  }
+
+  /** Changes schema and data together, as the system. */
+  async alter<T>({ dryRun }: { dryRun: boolean }, work: (alteration: Alteration) => Promise<T>): Promise<T> {
+    this.assertMayDeploy();
+    return this.engine.alter(this.attempt, { ...this.scope, caller: SYSTEM }, dryRun, work);
+  }
+
+  /** Shows the whole database as it is at one moment. */
+  async readAll<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
+    this.assertMayDeploy();
+    return this.transact(work);
   }
 
   private transact<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {

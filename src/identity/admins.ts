@@ -13,3 +13,8 @@ export async function assertAdminRemains(reader: Reader): Promise<void> {
   if (await hasAdminWhoCanSignIn(reader)) return;
   throw conflict('This would leave no admin who can sign in', [{ type: 'User', token: 'last_admin' }]);
 }
+
+/** A database without any has never been used. */
+export async function hasPrincipals(reader: Reader): Promise<boolean> {
+  return (await reader.all(sql`SELECT id FROM sg_principal LIMIT 1`)).length > 0;
+}

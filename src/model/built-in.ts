@@ -249,5 +249,5 @@ export const EMPTY_DEFINITION: SchemaDefinition = {
   views: [],
   methods: [],
   typeGrants: [],
-  settings: { structrCompatibility: false },
+  settings: { structrCompatibility: false, cors: [] },
 };

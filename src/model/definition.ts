@@ -13,6 +13,20 @@ export interface SchemaDefinition {
 
 export interface Settings {
   readonly structrCompatibility: boolean;
+  readonly cors: readonly CorsSetting[];
+}
+
+/** Opens a path to pages from other origins. Lists are text with commas, as in the headers. */
+export interface CorsSetting {
+  readonly id: string;
+  /** A path. With `*` at its end, all that start like it. */
+  readonly requestUri: string;
+  readonly acceptedOrigins: string | null;
+  readonly allowMethods: string | null;
+  readonly allowHeaders: string | null;
+  readonly allowCredentials: string | null;
+  readonly exposeHeaders: string | null;
+  readonly maxAge: number | null;
 }
 
 export interface TypeDefinition {

@@ -1,10 +1,10 @@
+import { groupBy } from '../model/collections';
 import { DEFAULT_DEPTH } from '../model/views';
+import type { Input } from '../operation/operation';
 import { envelope, type RestResponse } from './envelope';
 import { Parameters } from './parameters';
 import type { RestRequest } from './rest-request';
 import { methodEndpointOf, methodNotAllowed, type MethodRoute } from './route';
-import { groupBy } from '../model/collections';
-import type { Input } from '../operation/operation';
 
 export async function answerCall(request: RestRequest, route: MethodRoute): Promise<RestResponse> {
   const { session, verb, query } = request;

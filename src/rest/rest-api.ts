@@ -6,6 +6,7 @@ import type { Limits } from '../operation/limits';
 import { type Verb, VERBS } from '../operation/operation';
 import { answerAccess } from './access-endpoint';
 import { answerCall } from './call-endpoint';
+import { answerDeploy } from './deploy-endpoint';
 import { describeSchema } from './describe-schema';
 import type { RestResponse } from './envelope';
 import { answerExplain } from './explain-endpoint';
@@ -61,6 +62,8 @@ async function answer(request: RestRequest): Promise<RestResponse> {
       return answerAccess(request, route);
     case 'schema':
       return describeSchema(request, route);
+    case 'deploy':
+      return answerDeploy(request, route);
     case 'explain':
       return answerExplain(request);
     default:

@@ -17,6 +17,7 @@ export type Route =
   | MethodRoute
   | AccessRoute
   | SchemaRoute
+  | DeployRoute
   | { readonly kind: (typeof SIGN_IN_ACTIONS)[number] }
   | { readonly kind: 'explain' };
 
@@ -46,6 +47,11 @@ export interface AccessRoute {
   readonly principalId?: string;
 }
 
+export interface DeployRoute {
+  readonly kind: 'deploy';
+  readonly command: 'deploy' | 'deployData';
+}
+
 export interface SchemaRoute {
   readonly kind: 'schema';
   readonly type?: TypeModel;
@@ -65,6 +71,8 @@ export function endpointOf(route: Route): Endpoint {
     case 'access':
     case 'schema':
       return route;
+    case 'deploy':
+      return { kind: 'admin', signature: 'maintenance' };
     case 'explain':
       return { kind: 'admin', signature: '_explain' };
     default:
@@ -109,6 +117,9 @@ export function parseRoute(session: Context, verb: Verb, segments: readonly stri
   const isUnderMaintenance = first === 'maintenance' && rest[0] === 'globalSchemaMethods';
   const globalCall = methodRoute(model, model.globalMethods, isUnderMaintenance ? rest.slice(1) : segments);
   if (globalCall) return globalCall;
+  const [command] = rest;
+  if (first === 'maintenance' && rest.length === 1 && (command === 'deploy' || command === 'deployData'))
+    return { kind: 'deploy', command };
   if (first === 'maintenance') session.gate.assertPasses({ kind: 'admin', signature: first }, verb);
 
   const type = findType(model, first) ?? refuseUnknown(session, verb, segments);

@@ -10,6 +10,7 @@ import { type Program, programOf } from './language';
 import type { QueryParser } from './query-parser';
 import { AssertionFailure, Run, RunFamily } from './run';
 import { Interpreter } from './structr-script/interpreter';
+import { unknownCallsIn } from './unknown-calls';
 import { refusalLines, ScriptError } from './values';
 
 /** Runs scripts in both languages, within the limits. */
@@ -26,6 +27,10 @@ export class ScriptRunner implements Scripting {
 
   checkSyntax(source: string): void {
     programOf(source);
+  }
+
+  unknownCalls(source: string): string[] {
+    return unknownCallsIn(programOf(source));
   }
 
   async run(scope: ReadScope, invocation: Invocation): Promise<unknown> {

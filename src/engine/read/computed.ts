@@ -7,7 +7,6 @@ import { toJsonValue } from '../../operation/script-value';
 import { type RelatedField, uniformSelection, WHOLE_LIST } from '../../operation/selection';
 import { renderValue } from '../render/render-value';
 import { summarySelection } from '../render/view-selection';
-import { ScriptFailure } from '../scripts';
 import type { ReadBudget } from './budget';
 import { readRelated } from './read-related';
 import type { ReadScope } from './scope';

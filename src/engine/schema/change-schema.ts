@@ -15,16 +15,16 @@ import {
   assertRequiredLinksExist,
   assertValuesFit,
 } from './check-data';
-import { findLosses, removedTypesOf } from './data-loss';
+import { findLosses, type Loss, removedTypesOf } from './data-loss';
 import { moveData, rewrittenPlacesOf } from './move-data';
 
-/** Takes the stored data, the catalogue and the grants from one model to the next, in the open transaction. */
+/** Takes the data, the catalogue and the grants from one model to the next, and returns what was lost on the way. */
 export async function applyModel(
   connection: Connection,
   before: Model,
   after: Model,
   { allowDataLoss, cipher }: { allowDataLoss: boolean; cipher: Cipher },
-): Promise<void> {
+): Promise<Loss[]> {
   await assertObjectsKeepTheirPlace(connection, before, after);
   const losses = await findLosses(connection, before, after);
   // Indexes over rewritten values are built again, after the checks that can name what breaks them.
@@ -54,6 +54,7 @@ export async function applyModel(
   await followGrants(connection, before, after);
   if (removedTypesOf(before, after).some((type) => isA(type, before.user)))
     await assertAdminRemains(connection);
+  return losses;
 }
 
 async function assertGrantedPrincipalsExist(

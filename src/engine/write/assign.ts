@@ -6,10 +6,10 @@ import { RIGHTS } from '../../model/permissions';
 import { InvalidValue } from '../../model/problem';
 import { isPrivileged } from '../../operation/caller';
 import { forbidden } from '../../operation/errors';
+import { valuesOf } from '../../operation/result';
 import { toJsonValue, toScriptValue } from '../../operation/script-value';
 import type { Batch, LinkEdit, Reference, Visit } from './batch';
 import { type Draft, requireRight, requireShown } from './draft';
-import { valuesOf } from '../../operation/result';
 import { fingerprintOf } from './unique-keys';
 
 // A copy of an object that was read may be sent to create another.

@@ -1,5 +1,6 @@
 import { groupBy } from '../../model/collections';
 import type { DeleteOperation } from '../../operation/operation';
+import type { ObjectIdentity } from '../../operation/result';
 import { renameStranded } from '../files/stranded';
 import { findObjects, heldWithin, requireObject } from '../read/find';
 import { withDependants } from './cascade';
@@ -8,7 +9,6 @@ import { requireRight } from './draft';
 import { beginDeletion } from './hooks';
 import { recordLostLinks } from './record-changes';
 import type { Transaction } from './transaction';
-import type { ObjectIdentity } from '../../operation/result';
 
 /** Deletes the readable objects that match, or none if one of them may not be deleted. */
 export async function deleteObjects(

@@ -29,7 +29,7 @@ export interface Change extends ObjectIdentity {
   readonly cause: Cause | undefined;
   readonly modifications: Modifications;
   /** The change whose hook made this one. */
-  readonly origin: Change | undefined;
+  readonly setOffBy: Change | undefined;
   /** Set once its `onCreate` or `onSave` has started. */
   hasRun?: boolean;
   /** What other objects' hooks have done to it since, for which `onSave` runs again. */

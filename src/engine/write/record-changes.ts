@@ -40,7 +40,7 @@ function queued(
   isNew: boolean,
 ): Change {
   const modifications = { before: {}, after: {}, added: {}, removed: {} };
-  const change = { id, type, isNew, caller, cause: running, origin: journal.current, modifications };
+  const change = { id, type, isNew, caller, cause: running, setOffBy: journal.current, modifications };
   journal.waiting.push(change);
   return change;
 }
@@ -51,9 +51,9 @@ function queued(
  */
 function modificationsOf(transaction: Transaction, object: ObjectIdentity, isNew = false): Modifications[] {
   const change = changeOf(transaction, object, isNew);
-  let origin = transaction.journal.current;
-  while (origin && origin.id !== object.id) origin = origin.origin;
-  if (!change.hasRun || change.isNew || origin) return [change.modifications];
+  let ownRun = transaction.journal.current;
+  while (ownRun && ownRun.id !== object.id) ownRun = ownRun.setOffBy;
+  if (!change.hasRun || change.isNew || ownRun) return [change.modifications];
   if (!change.followUp || change.followUp.hasRun) change.followUp = queued(transaction, object, false);
   return [change.modifications, change.followUp.modifications];
 }

@@ -2,6 +2,7 @@ import 'reflect-metadata';
 import type { GraphQLSchema } from 'graphql';
 import { buildSchemaSync } from 'type-graphql';
 import { AccessResolver } from './access-resolver';
+import { DeploymentResolver } from './deployment-resolver';
 import { ExplainResolver } from './explain-resolver';
 import { SCHEMA_RESOLVERS } from './schema-resolver';
 import { SignInResolver } from './sign-in-resolver';
@@ -12,7 +13,7 @@ let schema: GraphQLSchema | undefined;
 export function managementSchema(): GraphQLSchema {
   // The schema draft validates the input classes, so that REST gets the same rules and tokens.
   return (schema ??= buildSchemaSync({
-    resolvers: [...SCHEMA_RESOLVERS, AccessResolver, ExplainResolver, SignInResolver],
+    resolvers: [...SCHEMA_RESOLVERS, AccessResolver, DeploymentResolver, ExplainResolver, SignInResolver],
     validate: false,
   }));
 }

@@ -1,11 +1,11 @@
 import { isRecord } from '../../model/collections';
 import { limitExceeded } from '../../operation/limits';
+import { ObjectRef } from '../../operation/script-value';
 import { findFunction, findPredicate } from '../functions';
 import type { Run } from '../run';
 import { type Callback, listOf, mapFrom, refusalLines, ScriptError, textOf } from '../values';
 import type { Message, Sandbox } from './sandbox';
 import { decode, encode } from './wire';
-import { ObjectRef } from '../../operation/script-value';
 
 const ABORT_PATIENCE_MS = 200;
 

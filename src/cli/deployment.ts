@@ -1,0 +1,73 @@
+import type { Command } from 'commander';
+import { exportApplication } from '../deployment/export-application';
+import { importApplication, type ImportOptions, type ImportResult } from '../deployment/import-application';
+import { assertKeyFits } from '../engine/check-encryption';
+import type { Session } from '../engine/session';
+import { SYSTEM } from '../operation/caller';
+import { type EngineSettings, openEngine } from '../server';
+import { databaseOptions, flag, keyOption } from './options';
+import { withOptions } from './run-program';
+import { givenAdminPassword } from './serve';
+
+export async function withSystemSession<T>(
+  settings: EngineSettings,
+  work: (session: Session) => Promise<T>,
+): Promise<T> {
+  const { engine } = await openEngine(settings);
+  try {
+    if (settings.encryptionKey)
+      await assertKeyFits(engine.database, engine.cipher, engine.snapshots.latest.model);
+    return await engine.run((attempt) => work(engine.session(attempt, SYSTEM)));
+  } finally {
+    await engine.close();
+  }
+}
+
+export function addDeploymentCommands(program: Command): void {
+  const importOptions = [
+    flag('dryRun', 'print the plan, and change nothing'),
+    flag('allowDataLoss', 'go ahead where stored data has no place in the application'),
+    flag('extendExistingApp', 'keep the parts of the stored schema that the folder does not mention'),
+  ];
+  withOptions(program.command('import <folder>'), [...databaseOptions(), keyOption(), ...importOptions])
+    .description('import an application in the deployment format, all or nothing')
+    .action(async (folder: string, flags: EngineSettings & ImportOptions) => {
+      const adminPassword = givenAdminPassword();
+      const result = await withSystemSession(flags, (session) =>
+        importApplication(session, folder, { ...flags, adminPassword }),
+      );
+      console.log(reportOf(result));
+      if (result.adminPassword !== undefined && adminPassword === undefined)
+        console.log(`Created the user admin. Its password is shown only this once: ${result.adminPassword}`);
+    });
+
+  withOptions(program.command('export <folder>'), [
+    ...databaseOptions(),
+    flag('data', 'also all objects, links and files, with password hashes'),
+  ])
+    .description('export the application in the deployment format')
+    .action(async (folder: string, flags: EngineSettings & { data?: boolean }) => {
+      await withSystemSession({ ...flags, mustExist: true }, (session) =>
+        exportApplication(session, folder, flags),
+      );
+      console.log(`Exported to ${folder}`);
+    });
+}
+
+function reportOf({ dryRun, entries }: ImportResult): string {
+  // Names come from the folder, and must not steer the terminal.
+  const lines = entries.map(({ outcome, subject, text }) =>
+    `${outcome.padEnd(10)}${subject}: ${text}`.replace(/\p{Cc}/gu, (character) =>
+      JSON.stringify(character)
+        .slice(1, -1)
+        .replace(/\p{Cc}/u, '?'),
+    ),
+  );
+  const needsConsent = entries.some(({ outcome }) => outcome === 'loss')
+    ? ' The import needs --allow-data-loss.'
+    : '';
+  return [
+    ...lines,
+    dryRun ? `This was a dry run, and nothing was changed.${needsConsent}` : 'Imported.',
+  ].join('\n');
+}

@@ -1,0 +1,22 @@
+import type { Alteration } from '../engine/alteration';
+import type { Origin } from './conf';
+import { invalidDeployment } from './fields';
+import type { Report } from './report';
+
+/** What each step of an import works with. */
+export interface ImportContext {
+  readonly alteration: Alteration;
+  readonly origin: Origin;
+  readonly report: Report;
+}
+
+/** What Structr exported may hold things that have no place here. In our own format, that is a mistake. */
+export function skipOrRefuse(
+  { origin, report }: ImportContext,
+  place: string,
+  text: string,
+  name: string,
+): void {
+  if (!origin.isStructr) throw invalidDeployment(place, `${text}: ${name}`);
+  report.add('skipped', place, text, name);
+}
