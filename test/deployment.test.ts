@@ -171,13 +171,9 @@ describe('export, import and export again', () => {
   test('gives the sample application', async () => {
     const sample = join(__dirname, '../schema');
     await imported(server, sample);
-    const {
-      'access-tests.yaml': _tests,
-      'data/nodes/SampleApplication.json': _data,
-      ...application
-    } = contentOf(sample);
-    expect(await exported(server, folder())).toEqual(application);
-  });
+        const application = Object.entries(contentOf(sample)).filter(([path]) => !/^(data\/|access-tests)/.test(path));
+    expect(await exported(server, folder())).toEqual(Object.fromEntries(application));
+});
 });
 
 describe('a new version of an application', () => {

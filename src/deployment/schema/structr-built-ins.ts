@@ -52,8 +52,6 @@ export const OWN_VIEWS = words('public ui all fav category editWidget _html_ _ht
 /** Structr 6 leaves a built-in type out of its export unless the application changed it. */
 export function implicitPropertiesOf(type: string): JsonObject {
   if (type !== 'Location') return {};
-  return Object.fromEntries([
-    ...LOCATION_TEXTS.map((name) => [name, { type: 'string' }] as const),
-    ...LOCATION_NUMBERS.map((name) => [name, { type: 'number' }] as const),
-  ]);
+  const typeOf = (name: string): string => (LOCATION_NUMBERS.includes(name) ? 'number' : 'string');
+  return Object.fromEntries([...LOCATION_TEXTS, ...LOCATION_NUMBERS].map((name) => [name, { type: typeOf(name) }]));
 }
