@@ -11,6 +11,7 @@ import { DEFAULT_LIFETIMES, type Lifetimes } from './identity/sessions';
 import { RequestError } from './operation/errors';
 import { type Limits, withDefaultLimits } from './operation/limits';
 import { findEndpoint } from './rest/explain-endpoint';
+import { registerFileApi } from './rest/file-api';
 import { parseInternalQuery } from './rest/internal-query';
 import { registerRestApi, sendRestError } from './rest/rest-api';
 import { ScriptRunner } from './scripting/scripting';
@@ -23,6 +24,8 @@ export interface EngineSettings extends DatabaseOptions {
   readonly limits?: Partial<Limits>;
   /** For Encrypted attributes. Keep it: without it, their values are lost. */
   readonly encryptionKey?: string;
+  /** An `smtp://` or `smtps://` URL. Without it, scripts cannot send mail. */
+  readonly smtpUrl?: string;
   readonly logLevel?: LevelWithSilent;
   /** Where the JSON log lines go. The default is standard error. */
   readonly logDestination?: DestinationStream;
@@ -118,6 +121,7 @@ async function createApp(
     return reply.code(isReady ? 200 : 503).send({ status: isReady ? 'ok' : 'database unavailable' });
   });
   registerRestApi(app, services);
+  await registerFileApi(app, services);
   await registerGraphQLApi(app, services);
   return app;
 }

@@ -1,4 +1,4 @@
-import type { Attribute, Method, Model, TypeModel } from '../model/model';
+import { type Attribute, isA, type Method, type Model, type TypeModel } from '../model/model';
 import { pascalCase, singular, upperFirst } from '../model/names';
 import type { Endpoint } from '../operation/operation';
 
@@ -22,6 +22,8 @@ export function signatureOf(endpoint: Endpoint): string {
     }
     case 'access':
       return `${isAnyType(endpoint.type) ? '' : endpoint.type.name}/_access`;
+    case 'content':
+      return `${endpoint.type.name}/_content`;
     case 'schema':
       return endpoint.type ? `_schema/${endpoint.type.name}` : '_schema';
     case 'service':
@@ -106,6 +108,8 @@ export function parseSignature(model: Model, signature: string): ParsedSignature
   if (!anyType && !type) return finish(undefined);
   const singleOnly = type !== undefined && takeWord('_id');
   if (type && takeWord('_access')) return finish({ kind: 'access', type }, { type });
+  if (type && isA(type, model.file) && takeWord('_content'))
+    return finish({ kind: 'content', type }, { type });
   const members = new Map<string, Attribute | Method>([
     ...(type?.attributes ?? []),
     ...(type?.methods ?? []),

@@ -6,12 +6,17 @@ import { DEFAULT_DATABASE, SQLITE_DRIVERS } from '../store/data-source';
 
 export type ServeFlags = Pick<
   ServerOptions,
-  'database' | 'sqliteDriver' | 'logLevel' | 'trustProxy' | 'encryptionKey'
+  'database' | 'sqliteDriver' | 'logLevel' | 'trustProxy' | 'encryptionKey' | 'smtpUrl'
 > &
   Limits &
   Lifetimes & { readonly host: string; readonly port: number };
 
 export type DatabaseFlags = Pick<EngineSettings, 'database' | 'sqliteDriver'>;
+
+const LIMIT_RANGES: Partial<Record<LimitName, [least: number, most?: number]>> = {
+  maxScriptMegabytes: [16, 2048],
+  maxFileBytes: [1, 2 ** 40],
+};
 
 /** Every option also reads SCHEMAGATE_<NAME>. */
 function option(name: string, value: string | undefined, description: string): Option {
@@ -52,13 +57,14 @@ export function serveOptions(defaultDatabase?: string): Option[] {
       .choices(['trace', 'debug', 'info', 'warn', 'error', 'silent'])
       .default('info'),
     option('encryptionKey', 'secret', 'the key for Encrypted attributes; prefer the environment variable'),
+    option('smtpUrl', 'URL', 'the smtp:// or smtps:// server for mail; prefer the environment variable'),
     option('trustProxy', 'addresses', 'the proxies whose X-Forwarded headers are believed'),
     ...(Object.keys(lifetimes) as (keyof Lifetimes)[]).map((name) =>
       option(name, 'number', lifetimes[name]).argParser(wholeNumber(1)).default(DEFAULT_LIFETIMES[name]),
     ),
     ...(Object.keys(LIMITS) as LimitName[]).map((name) =>
       option(name, 'number', `the most ${LIMITS[name].counts}`)
-        .argParser(name === 'maxScriptMegabytes' ? wholeNumber(16, 2048) : wholeNumber(1))
+        .argParser(wholeNumber(...(LIMIT_RANGES[name] ?? [1])))
         .default(LIMITS[name].default),
     ),
   ];

@@ -19,6 +19,7 @@ import { advanceRevision, readRevisions } from '../store/revisions';
 import { runAfterHooks } from './after-hooks';
 import { assertKeyIsSet } from './check-encryption';
 import { assertScriptsParse } from './check-scripts';
+import { Mailer } from './mailer';
 import type { ReadScope } from './read/scope';
 import { applyModel } from './schema/change-schema';
 import { NO_REQUEST, type RequestInfo, type Scripting } from './scripts';
@@ -34,6 +35,7 @@ export interface EngineOptions extends DatabaseOptions {
   readonly limits?: Partial<Limits>;
   readonly scripting: Scripting;
   readonly encryptionKey?: string;
+  readonly smtpUrl?: string;
   /** Runs before a schema change touches data. It throws `InvalidModel` if an API could not serve the model. */
   readonly checkModel: (model: Model) => void;
 }
@@ -46,6 +48,7 @@ export interface SchemaChangeOptions {
 export class Engine {
   readonly limits: Limits;
   readonly cipher: Cipher;
+  readonly mailer: Mailer;
 
   private constructor(
     readonly database: Database,
@@ -54,6 +57,7 @@ export class Engine {
   ) {
     this.limits = withDefaultLimits(options.limits);
     this.cipher = new Cipher(options.encryptionKey);
+    this.mailer = new Mailer(options.smtpUrl, options.log);
   }
 
   static async open(options: EngineOptions): Promise<Engine> {
@@ -103,6 +107,7 @@ export class Engine {
       log,
       info,
       cipher: this.cipher,
+      mailer: this.mailer,
       limits: this.limits,
       me: caller,
       store: new Map(),
@@ -144,6 +149,7 @@ export class Engine {
     );
     attempt.hasCommitted = true;
     const { journal, request } = transaction;
+    this.mailer.deliver(journal.outbox);
     scope.request.store.clear();
     for (const [key, value] of request.store) scope.request.store.set(key, value);
     if (journal.outdates.size > 0) await this.announce(this.snapshots.outdate());
@@ -171,6 +177,7 @@ export class Engine {
   }
 
   async close(): Promise<void> {
+    await this.mailer.close();
     await this.database.close();
     await this.options.scripting.close();
   }

@@ -6,6 +6,7 @@ import type { Limits } from '../operation/limits';
 import type { Input } from '../operation/operation';
 import type { ObjectIdentity, ResultObject } from '../operation/result';
 import type { Cipher } from '../store/cipher';
+import type { Mailer } from './mailer';
 import type { ReadScope } from './read/scope';
 
 /** All that the engine knows of scripting. */
@@ -48,6 +49,7 @@ export const NO_REQUEST: RequestInfo = { parameters: {}, locale: null, baseUrl: 
 export interface RequestContext {
   readonly scripting: Scripting;
   readonly cipher: Cipher;
+  readonly mailer: Mailer;
   readonly limits: Limits;
   readonly log: Logger;
   /** Who sent the request, also where a script has lifted their rights. */

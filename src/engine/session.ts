@@ -27,6 +27,7 @@ import { type Selection, WHOLE_LIST } from '../operation/selection';
 import { callMethod, type CallResult } from './call-method';
 import type { Engine, SchemaChangeOptions } from './engine';
 import { explain, type Question } from './explain/explain';
+import { FileSession } from './files/file-session';
 import { ReadBudget } from './read/budget';
 import { findObject } from './read/find';
 import { assertQueryWithinLimits } from './read/query-limits';
@@ -73,6 +74,10 @@ export class Session {
   /** The limit at which a list was cut, if one was. */
   get cutAt(): number | undefined {
     return this.budget.cutAt;
+  }
+
+  get files(): FileSession {
+    return new FileSession(this, this.scope, (work) => this.transact(work));
   }
 
   /** Throws if the gate refuses the operation. It lets a whole document be checked before any of it runs. */

@@ -4,6 +4,13 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Credentials, PasswordCredentials } from '../engine/sign-in';
 import { forbidden, unauthenticated } from '../operation/errors';
 
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** The route's body is a file or a form, and not JSON. */
+    readonly takesFiles?: boolean;
+  }
+}
+
 export const SESSION_COOKIE = 'schemagate_session';
 
 const COOKIE_OPTIONS = { path: '/', httpOnly: true, sameSite: 'lax' } as const;
@@ -62,6 +69,7 @@ function parseAuthorization(request: FastifyRequest, header: string): Credential
 /** Another site can make a browser send a form or a plain-text body, but not JSON. */
 function assertNotForged(request: FastifyRequest): void {
   assertSameOrigin(request);
+  if (request.routeOptions.config.takesFiles) return assertNoPlainForm(request);
   const contentType = request.headers['content-type'];
   const hasBody = Buffer.isBuffer(request.body) && request.body.length > 0;
   if ((hasBody || contentType !== undefined) && !/^application\/json\s*(;|$)/i.test(contentType ?? '')) {
@@ -69,6 +77,14 @@ function assertNotForged(request: FastifyRequest): void {
       token: 'cross_site_request',
     });
   }
+}
+
+/** A form from an old browser does not say where it comes from. It cannot use PUT or add a header, though. */
+function assertNoPlainForm({ method, headers }: FastifyRequest): void {
+  if (method !== 'POST' || headers['sec-fetch-site'] || headers.origin || headers['x-requested-with']) return;
+  throw forbidden('Under cookie sign-in, an upload needs the header Origin or X-Requested-With', {
+    token: 'cross_site_request',
+  });
 }
 
 export function assertSameOrigin({ headers, host }: FastifyRequest): void {

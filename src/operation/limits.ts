@@ -2,6 +2,7 @@ import { LimitExceeded } from './errors';
 
 export const LIMITS = {
   maxBodyBytes: { default: 32 * 1024 * 1024, counts: 'bytes in a request body' },
+  maxFileBytes: { default: 1024 * 1024 * 1024, counts: 'bytes in an uploaded file' },
   maxJsonDepth: { default: 64, counts: 'levels of nesting in JSON' },
   maxGraphqlDepth: { default: 20, counts: 'levels of nesting in a selection' },
   maxGraphqlTokens: { default: 20_000, counts: 'tokens in a GraphQL document' },
@@ -32,7 +33,7 @@ export function limitExceeded(limits: Limits, name: LimitName): LimitExceeded {
     name,
     limits[name],
     message,
-    name === 'maxBodyBytes' ? 413 : name.startsWith('maxScript') ? 422 : 400,
+    name.endsWith('Bytes') ? 413 : name.startsWith('maxScript') ? 422 : 400,
   );
 }
 

@@ -11,6 +11,7 @@ export type Endpoint =
   | ObjectsEndpoint
   | MethodEndpoint
   | { readonly kind: 'access'; readonly type: TypeModel }
+  | ContentEndpoint
   | { readonly kind: 'schema'; readonly type?: TypeModel }
   | { readonly kind: 'service'; readonly signature: '_login' | '_logout' | '_token' }
   /** Closed to everyone but admins, whatever the grants say. */
@@ -24,6 +25,12 @@ export interface ObjectsEndpoint {
   readonly single: boolean;
   readonly attribute?: Attribute;
   readonly view?: string;
+}
+
+/** The bytes of one file. */
+export interface ContentEndpoint {
+  readonly kind: 'content';
+  readonly type: TypeModel;
 }
 
 export interface MethodEndpoint {

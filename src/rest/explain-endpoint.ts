@@ -4,6 +4,7 @@ import { quote } from '../model/problem';
 import { badRequest } from '../operation/errors';
 import type { Endpoint, Verb } from '../operation/operation';
 import { envelopeOf, type RestResponse } from './envelope';
+import { UPLOAD_PATH, uploadEndpointOf } from './file-upload';
 import type { RestRequest } from './rest-request';
 import { endpointOf, methodNotAllowed, parseRoute, segmentsOf } from './route';
 
@@ -25,5 +26,7 @@ export async function answerExplain({ session, verb, query }: RestRequest): Prom
 
 /** The path may have the base path before it, and a query string. */
 export function findEndpoint(session: Session, verb: Verb, path: string): Endpoint {
-  return endpointOf(parseRoute(session, verb, segmentsOf(path.replace(/\?.*/s, ''))));
+  const [bare = '', query] = path.split(/\?(.*)/s);
+  if (bare === UPLOAD_PATH) return uploadEndpointOf(session, new URLSearchParams(query).get('type'));
+  return endpointOf(parseRoute(session, verb, segmentsOf(bare)));
 }

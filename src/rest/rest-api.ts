@@ -24,14 +24,21 @@ export function registerRestApi(app: FastifyInstance, services: Services): void 
     const [path = '', query = ''] = request.url.split(/\?(.*)/s);
     const segments = segmentsOf(path);
     const signsIn = segments[0] === 'login' || segments[0] === 'token';
-    const { status, body, location } = await services.engine.run(async (attempt) => {
+    const response = await services.engine.run(async (attempt) => {
       const exchange = await Exchange.open(services, attempt, request, reply, signsIn);
       return answer(new RestRequest(exchange, request.method as Verb, segments, query));
     });
-    if (location) reply.header('location', location);
-    return reply.code(status).type(JSON_TYPE).send(body);
+    return sendRestResponse(reply, response);
   }
   for (const url of [REST_BASE, `${REST_BASE}/*`]) app.route({ method: [...VERBS], url, handler });
+}
+
+export function sendRestResponse(
+  reply: FastifyReply,
+  { status, body, location }: RestResponse,
+): FastifyReply {
+  if (location) reply.header('location', location);
+  return reply.code(status).type(JSON_TYPE).send(body);
 }
 
 export function sendRestError(error: unknown, reply: FastifyReply, limits: Limits): FastifyReply {
@@ -59,6 +66,9 @@ async function answer(request: RestRequest): Promise<RestResponse> {
       return answerCall(request, route);
     case 'access':
       return answerAccess(request, route);
+    case 'content':
+      // The exact URL has a route of its own, which streams.
+      throw badRequest('The URL of content must end in /<id>/_content, without further slashes');
     case 'schema':
       return describeSchema(request, route);
     case 'explain':

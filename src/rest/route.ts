@@ -1,7 +1,7 @@
 import type { Session } from '../engine/session';
 import { editableTypesOf } from '../model/build-types';
 import { isId } from '../model/ids';
-import { type Attribute, isPassword, type Method, type Model, type TypeModel } from '../model/model';
+import { type Attribute, isA, isPassword, type Method, type Model, type TypeModel } from '../model/model';
 import { pascalCase, singular, upperFirst } from '../model/names';
 import { quote } from '../model/problem';
 import { badRequest, RequestError } from '../operation/errors';
@@ -16,6 +16,7 @@ export type Route =
   | ObjectsRoute
   | MethodRoute
   | AccessRoute
+  | ContentRoute
   | SchemaRoute
   | { readonly kind: (typeof SIGN_IN_ACTIONS)[number] }
   | { readonly kind: 'explain' };
@@ -46,6 +47,12 @@ export interface AccessRoute {
   readonly principalId?: string;
 }
 
+export interface ContentRoute {
+  readonly kind: 'content';
+  readonly type: TypeModel;
+  readonly id: string;
+}
+
 export interface SchemaRoute {
   readonly kind: 'schema';
   readonly type?: TypeModel;
@@ -63,6 +70,7 @@ export function endpointOf(route: Route): Endpoint {
     case 'method':
       return methodEndpointOf(route);
     case 'access':
+    case 'content':
     case 'schema':
       return route;
     case 'explain':
@@ -151,6 +159,8 @@ function parseObjectRoute(
       return { kind: 'access', type, id, principalId };
     throw badRequest(`Expected the id of a user or group after _access, not ${quote(rest.join('/'))}`);
   }
+  if (member === '_content' && rest.length === 0 && isA(type, model.file))
+    return { kind: 'content', type, id };
   const attribute = type.attributes.get(member);
   const isView = rest.length === 0 && (attribute ? type.views.has(member) : model.viewNames.has(member));
   if (isView) return { kind: 'objects', type, id, view: member };

@@ -1,7 +1,7 @@
 import type { ReadScope } from '../engine/read/scope';
 import type { Cause, Invocation } from '../engine/scripts';
 import { isTransaction, type Transaction } from '../engine/write/transaction';
-import type { Method } from '../model/model';
+import type { Method, Script } from '../model/model';
 import type { Problem } from '../model/problem';
 import { SYSTEM, userIdOf } from '../operation/caller';
 import { LimitExceeded, notFound, RequestError, StaleModel } from '../operation/errors';
@@ -188,6 +188,12 @@ export class Run implements Cause {
     if (self && !hook && !(await this.family.objects.load(this.scope, self)))
       throw notFound(self.type.name, self.id);
     return this.scope.request.scripting.run(this.scope, { script: method, self, parameters, hook });
+  }
+
+  /** Runs a piece of a template. On a hook's own object, that is part of the hook. */
+  embed(script: Script, self: ObjectRef | undefined, parameters: Input): Promise<unknown> {
+    const hook = self && self.id === this.self?.id ? this.invocation.hook : undefined;
+    return this.scope.request.scripting.run(this.scope, { script, self, parameters, hook });
   }
 
   callGlobal(name: string, parameters: Input): Promise<unknown> {

@@ -26,6 +26,8 @@ export class SqliteDatabase implements Database {
     const writer = await connect(options, onStatement, [
       sql`PRAGMA journal_mode = WAL`,
       sql`PRAGMA synchronous = FULL`,
+      // Otherwise the log would keep the size of the largest file that was ever uploaded.
+      sql`PRAGMA journal_size_limit = 67108864`,
       // The driver would wait for another process's lock with the event loop blocked.
       sql`PRAGMA busy_timeout = 0`,
     ]);

@@ -9,6 +9,7 @@ import {
 import { FALSE, idLiteral, join, name, type Sql, sql, TRUE } from './sql';
 
 export const PRINCIPAL_TABLE = 'sg_principal';
+export const FILE_TABLE = 'sg_file';
 
 /** A B-tree entry holds about 2,700 bytes on PostgreSQL. SQLite gets the same limit, so both behave alike. */
 export const MAX_INDEXED_BYTES = 2000;

@@ -100,6 +100,7 @@ function verbsServedBy(endpoint: Endpoint): Verb[] {
   if (endpoint.kind === 'service') return ['POST'];
   if (endpoint.kind === 'method') return [endpoint.method.definition.httpVerb];
   if (endpoint.kind === 'access') return ['GET', 'PUT', 'DELETE', 'HEAD'];
+  if (endpoint.kind === 'content') return ['GET', 'PUT', 'HEAD'];
   return endpoint.kind === 'objects' ? VERBS.filter((verb) => verb !== 'OPTIONS') : ['GET', 'HEAD'];
 }
 

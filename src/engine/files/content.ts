@@ -7,6 +7,8 @@ import type { Transaction } from '../write/transaction';
 /** Every chunk but the last has this size, so a position says which chunk holds it. Stored files rely on it. */
 const CHUNK_BYTES = 256 * 1024;
 
+export type ContentSource = AsyncIterable<Buffer> | Iterable<Buffer>;
+
 /** What a file holds at one moment. */
 export interface ContentVersion {
   readonly size: number;
@@ -24,7 +26,7 @@ export interface ByteRange {
 export async function writeContent(
   { reader }: Transaction,
   fileId: string,
-  source: AsyncIterable<Buffer> | Iterable<Buffer>,
+  source: ContentSource,
 ): Promise<void> {
   await reader.run(sql`DELETE FROM sg_file_chunk WHERE file_id = ${fileId}`);
   const hash = createHash('sha256');
@@ -75,7 +77,7 @@ export async function* readRange(
   }
 }
 
-async function* inChunks(source: AsyncIterable<Buffer> | Iterable<Buffer>): AsyncIterable<Buffer> {
+async function* inChunks(source: ContentSource): AsyncIterable<Buffer> {
   let chunk = Buffer.allocUnsafe(CHUNK_BYTES);
   let filled = 0;
   for await (const piece of source) {

@@ -9,6 +9,7 @@ import type { Cipher } from '../../store/cipher';
 import type { Connection } from '../../store/connection';
 import { name, sql } from '../../store/sql';
 import { addStorage, dropStorage, dropUnwantedIndexes } from '../../store/table-changes';
+import { renameStrandedByTypes } from '../files/stranded';
 import {
   assertIndexCanHold,
   assertObjectsKeepTheirPlace,
@@ -32,6 +33,7 @@ export async function applyModel(
   const newIndexes = await dropUnwantedIndexes(connection, after, (index) =>
     rewritten.some(({ table, column }) => index.covers(table, column)),
   );
+  await renameStrandedByTypes(connection, before, removedTypesOf(before, after));
   await addStorage(connection, before, after);
   losses.push(...(await moveData(connection, before, after, cipher)));
   if (losses.length > 0 && !allowDataLoss) {

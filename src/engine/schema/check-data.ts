@@ -12,7 +12,7 @@ import { unprocessable } from '../../operation/errors';
 import type { Reader } from '../../store/connection';
 import type { Index } from '../../store/layout';
 import { and, join, name, sql, TRUE } from '../../store/sql';
-import { columnOf, PRINCIPAL_TABLE } from '../../store/tables';
+import { columnOf, FILE_TABLE, PRINCIPAL_TABLE } from '../../store/tables';
 import { idsLacking } from '../write/required-links';
 import { faultOf, indexEntriesOf, sizeFaultOf } from '../write/validate';
 import { countRows, ofTypes } from './data-loss';
@@ -41,9 +41,11 @@ export async function assertObjectsKeepTheirPlace(
 
 function changeThatNeedsNoObjects(earlier: TypeModel, later: TypeModel): string | undefined {
   if (later.definition.isAbstract && !earlier.definition.isAbstract) return 'become abstract';
-  const builtInBase = ({ table, lineage }: TypeModel): string | undefined =>
-    table === PRINCIPAL_TABLE ? lineage.find(({ builtIn }) => builtIn)?.id : undefined;
-  return builtInBase(earlier) === builtInBase(later) ? undefined : 'start or stop being a user or group';
+  const baseIn = (table: string, type: TypeModel): string | undefined =>
+    type.table === table ? type.lineage.find(({ builtIn }) => builtIn)?.id : undefined;
+  const changesBase = (table: string): boolean => baseIn(table, earlier) !== baseIn(table, later);
+  if (changesBase(FILE_TABLE)) return 'start or stop being a file, image or folder';
+  return changesBase(PRINCIPAL_TABLE) ? 'start or stop being a user or group' : undefined;
 }
 
 export async function assertValuesFit(

@@ -4,6 +4,7 @@ import type { Problem } from '../../model/problem';
 import type { Caller } from '../../operation/caller';
 import type { ObjectIdentity, ResultObject } from '../../operation/result';
 import type { Revisions } from '../../store/revisions';
+import type { Mail } from '../mailer';
 import type { Cause } from '../scripts';
 
 export interface Violation {
@@ -50,6 +51,8 @@ export class Journal {
   readonly spared = new Set<string>();
   /** What instances hold in memory that this transaction changes. */
   readonly outdates = new Set<keyof Revisions>();
+  /** Sent once the transaction has committed. */
+  readonly outbox: Mail[] = [];
   /** Whether an `onDelete` failed, which leaves its objects marked as deleted. */
   hasUnfinishedDeletion = false;
   /** What an anonymous caller created. */

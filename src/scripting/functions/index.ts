@@ -2,13 +2,17 @@ import { distinct } from '../../model/collections';
 import { lowerFirst, pascalCase } from '../../model/names';
 import { CONTROL } from './control';
 import { DATES } from './dates';
+import { FILES } from './files';
 import { FINDING } from './finding';
 import { LISTS } from './lists';
+import { LOCALIZATION } from './localization';
 import { LOGIC } from './logic';
+import { MAIL } from './mail';
 import { NUMBERS } from './numbers';
 import { PREDICATES } from './predicates';
 import { RIGHTS_FUNCTIONS } from './rights';
 import type { ScriptFunction } from './script-function';
+import { TEMPLATES } from './templates';
 import { TEXT } from './text';
 import { OBJECTS } from './writing';
 
@@ -23,6 +27,8 @@ export const SECTIONS: Readonly<Record<string, readonly ScriptFunction[]>> = {
   Lists: LISTS,
   Text: TEXT,
   'Numbers and dates': [...NUMBERS, ...DATES],
+  Files: FILES,
+  'Mail and localization': [...LOCALIZATION, ...TEMPLATES, ...MAIL],
 };
 
 export const FUNCTIONS = Object.values(SECTIONS).flat();

@@ -158,9 +158,14 @@ function createGuest(exchange, setup) {
     Object.fromEntries(
       names.map((name) => [name, (/** @type {unknown[]} */ ...args) => ask(operation, name, args)]),
     );
+  /** @type {(name: unknown) => void} */
+  const include = (name) =>
+    void ask('function', 'include_js', [name, (/** @type {string} */ source) => void evaluate(source)]);
   const $ = new Proxy(
     /** @type {Record<string | symbol, unknown>} */ ({
       ...tableOf(functions, 'function'),
+      include_js: include,
+      includeJs: include,
       predicate: tableOf(predicates, 'predicate'),
     }),
     {

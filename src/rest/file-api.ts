@@ -1,0 +1,82 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { Spool } from '../engine/files/spool';
+import type { Session } from '../engine/session';
+import { Exchange, type Services } from '../http/exchange';
+import { streamedBody } from '../http/streamed-body';
+import { badRequest } from '../operation/errors';
+import { type Verb, VERBS } from '../operation/operation';
+import { envelopeOf, type RestResponse } from './envelope';
+import { sendFile } from './file-download';
+import { type InSession, UPLOAD_PATH, uploadFile } from './file-upload';
+import { sendRestResponse } from './rest-api';
+import { type ContentRoute, methodNotAllowed, parseRoute, REST_BASE, segmentsOf } from './route';
+
+const CONTENT_VERBS: readonly Verb[] = ['GET', 'HEAD', 'PUT'];
+
+/** The routes whose bodies are streamed. They have a scope of their own, in which Fastify reads no body. */
+export async function registerFileApi(app: FastifyInstance, services: Services): Promise<void> {
+  const { engine } = services;
+  const sessionsFor =
+    (request: FastifyRequest, reply: FastifyReply): InSession =>
+    (work) =>
+      engine.run(async (attempt) => work((await Exchange.open(services, attempt, request, reply)).session));
+
+  async function content(request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
+    const inSession = sessionsFor(request, reply);
+    if (request.method === 'PUT') return sendRestResponse(reply, await putContent(request, inSession));
+    const file = await inSession((session) => {
+      const { type, id } = contentRouteOf(session, request);
+      return session.files.open(type, id, request.method as Verb);
+    });
+    return sendFile(request, reply, file);
+  }
+
+  async function upload(request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
+    if (request.method !== 'POST') throw methodNotAllowed(request.method, ['POST']);
+    return sendRestResponse(reply, await uploadFile(request, sessionsFor(request, reply)));
+  }
+
+  await app.register((scope, _options, done) => {
+    scope.removeAllContentTypeParsers();
+    scope.addContentTypeParser('*', (_request, _body, parsed) => parsed(null));
+    // What is left of a refused upload is dropped, so that a client that is still sending gets to read the answer.
+    scope.addHook('onError', ({ raw }, _reply, _error, next) => {
+      raw.removeAllListeners('readable').resume();
+      next();
+    });
+    const common = { method: [...VERBS], config: { takesFiles: true } };
+    scope.route({ ...common, url: `${REST_BASE}/:type/:id/_content`, handler: content });
+    scope.route({ ...common, url: UPLOAD_PATH, handler: upload });
+    done();
+  });
+}
+
+/** Rights are checked before the body is read, and again when it is stored, which may be much later. */
+async function putContent(request: FastifyRequest, inSession: InSession): Promise<RestResponse> {
+  const limits = await inSession(async (session) => {
+    const { type, id } = contentRouteOf(session, request);
+    await session.files.admitReplacing(type, id);
+    return session.limits;
+  });
+  const contentType = request.headers['content-type'];
+  if (request.headers['content-range'] !== undefined || /^multipart\/form-data\b/i.test(contentType ?? ''))
+    throw badRequest(`PUT takes the whole content as it is; a form goes to ${UPLOAD_PATH}`, {
+      token: 'invalid_body',
+    });
+  await Spool.use(limits, async (content) => {
+    await content.fill(streamedBody(request, limits));
+    await inSession((session) => {
+      const { type, id } = contentRouteOf(session, request);
+      return session.files.replace(type, id, { content, contentType });
+    });
+  });
+  return envelopeOf([]);
+}
+
+function contentRouteOf(session: Session, { method, url }: FastifyRequest): ContentRoute {
+  const verb = method as Verb;
+  const route = parseRoute(session, verb, segmentsOf(url.replace(/\?.*/s, '')));
+  if (route.kind !== 'content') throw badRequest('Expected a type of file and an id before _content');
+  if (!CONTENT_VERBS.includes(verb)) throw methodNotAllowed(verb, CONTENT_VERBS);
+  return route;
+}
