@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { request } from 'node:http';
 import { auditReport } from '../src/cli/audit-report';
 import { audit } from '../src/engine/explain/audit';
+import { readContent } from '../src/engine/files/content';
 import { openEngine } from '../src/server';
 import { Client, outcome } from './support/client';
 import { runSql, sqliteDriver } from './support/database';
@@ -329,6 +330,19 @@ describe('content', () => {
       403,
       'before',
     ]);
+  });
+
+  test('a read that a new version outruns fails, and does not mix the two', async () => {
+    const id = await fileWith(ann, { name: 'a' }, Buffer.alloc(600_000, 'a'));
+    const { engine } = await openEngine({
+      database: server.store.database,
+      sqliteDriver,
+      logLevel: 'silent',
+    });
+    const chunks = readContent(engine.database, id)[Symbol.asyncIterator]();
+    expect(String((await chunks.next()).value)).toMatch(/^a+$/);
+    await put(ann, id, Buffer.alloc(600_000, 'b'));
+    await expect(chunks.next().finally(() => engine.close())).rejects.toThrow('changed while it was read');
   });
 
   test('the audit lists who reaches content', async () => {

@@ -29,13 +29,13 @@ export async function assertFileTreeHolds(
 }
 
 async function assertNamesFit({ reader, model }: Transaction, ids: readonly string[]): Promise<void> {
+  const isPlaced = reader.dialect.inList(name('id'), ids);
   const rows = await reader.all(sql`
-    SELECT f.type_id, f.name, EXISTS (
-      SELECT 1 FROM sg_file rival LEFT JOIN sg_folder_entry place ON place.target_id = rival.id
-      WHERE rival.name = f.name AND rival.id <> f.id AND COALESCE(place.source_id, '') = COALESCE(e.source_id, '')
-    ) AS is_taken
-    FROM sg_file f LEFT JOIN sg_folder_entry e ON e.target_id = f.id
-    WHERE ${reader.dialect.inList(name('f', 'id'), ids)} AND f.name IS NOT NULL`);
+    SELECT type_id, name, holders > 1 AS is_taken FROM (
+      SELECT f.id, f.type_id, f.name, COUNT(*) OVER (PARTITION BY f.name, e.source_id) AS holders
+      FROM sg_file f LEFT JOIN sg_folder_entry e ON e.target_id = f.id
+      WHERE f.name IN (SELECT name FROM sg_file WHERE ${isPlaced})
+    ) namesakes WHERE ${isPlaced}`);
   for (const row of rows) {
     const fault = row.is_taken
       ? new InvalidValue('already_taken', 'is already taken in that folder')
