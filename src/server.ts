@@ -12,6 +12,7 @@ import { DEFAULT_LIFETIMES, type Lifetimes } from './identity/sessions';
 import { RequestError } from './operation/errors';
 import { type Limits, withDefaultLimits } from './operation/limits';
 import { findEndpoint } from './rest/explain-endpoint';
+import { registerFileApi } from './rest/file-api';
 import { parseInternalQuery } from './rest/internal-query';
 import { registerRestApi, sendRestError } from './rest/rest-api';
 import { ScriptRunner } from './scripting/scripting';
@@ -24,6 +25,8 @@ export interface EngineSettings extends DatabaseOptions {
   readonly limits?: Partial<Limits>;
   /** For Encrypted attributes. Keep it: without it, their values are lost. */
   readonly encryptionKey?: string;
+  /** An `smtp://` or `smtps://` URL. Without it, scripts cannot send mail. */
+  readonly smtpUrl?: string;
   readonly logLevel?: LevelWithSilent;
   /** Where the JSON log lines go. The default is standard error. */
   readonly logDestination?: DestinationStream;
@@ -120,6 +123,7 @@ async function createApp(
   });
   registerCors(app, engine);
   registerRestApi(app, services);
+  await registerFileApi(app, services);
   await registerGraphQLApi(app, services);
   return app;
 }

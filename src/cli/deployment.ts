@@ -5,7 +5,7 @@ import { assertKeyFits } from '../engine/check-encryption';
 import type { Session } from '../engine/session';
 import { SYSTEM } from '../operation/caller';
 import { type EngineSettings, openEngine } from '../server';
-import { databaseOptions, flag, keyOption } from './options';
+import { databaseOptions, flag, keyOption, smtpOption } from './options';
 import { withOptions } from './run-program';
 import { givenAdminPassword } from './serve';
 
@@ -29,7 +29,7 @@ export function addDeploymentCommands(program: Command): void {
     flag('allowDataLoss', 'go ahead where stored data has no place in the application'),
     flag('extendExistingApp', 'keep the parts of the stored schema that the folder does not mention'),
   ];
-  withOptions(program.command('import <folder>'), [...databaseOptions(), keyOption(), ...importOptions])
+  withOptions(program.command('import <folder>'), [...databaseOptions(), keyOption(), smtpOption(), ...importOptions])
     .description('import an application in the deployment format, all or nothing')
     .action(async (folder: string, flags: EngineSettings & ImportOptions) => {
       const adminPassword = givenAdminPassword();

@@ -20,6 +20,7 @@ import { runAfterHooks } from './after-hooks';
 import { Alteration, DryRunEnd } from './alteration';
 import { assertKeyIsSet } from './check-encryption';
 import { assertScriptsParse } from './check-scripts';
+import { Mailer } from './mailer';
 import type { ReadScope } from './read/scope';
 import { applyModel } from './schema/change-schema';
 import type { Loss } from './schema/data-loss';
@@ -36,6 +37,7 @@ export interface EngineOptions extends DatabaseOptions {
   readonly limits?: Partial<Limits>;
   readonly scripting: Scripting;
   readonly encryptionKey?: string;
+  readonly smtpUrl?: string;
   /** Runs before a schema change touches data. It throws `InvalidModel` if an API could not serve the model. */
   readonly checkModel: (model: Model) => void;
 }
@@ -48,6 +50,7 @@ export interface SchemaChangeOptions {
 export class Engine {
   readonly limits: Limits;
   readonly cipher: Cipher;
+  readonly mailer: Mailer;
 
   private constructor(
     readonly database: Database,
@@ -56,6 +59,7 @@ export class Engine {
   ) {
     this.limits = withDefaultLimits(options.limits);
     this.cipher = new Cipher(options.encryptionKey);
+    this.mailer = new Mailer(options.smtpUrl, options.log);
   }
 
   static async open(options: EngineOptions): Promise<Engine> {
@@ -105,6 +109,7 @@ export class Engine {
       log,
       info,
       cipher: this.cipher,
+      mailer: this.mailer,
       limits: this.limits,
       me: caller,
       store: new Map(),
@@ -195,6 +200,7 @@ export class Engine {
   }
 
   async close(): Promise<void> {
+    await this.mailer.close();
     await this.database.close();
     await this.options.scripting.close();
   }
@@ -229,6 +235,7 @@ export class Engine {
   }
 
   private async followCommit(scope: ReadScope, { journal, request }: Transaction): Promise<void> {
+    this.mailer.deliver(journal.outbox);
     scope.request.store.clear();
     for (const [key, value] of request.store) scope.request.store.set(key, value);
     await runAfterHooks(this, scope, journal.changes.values());
