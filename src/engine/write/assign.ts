@@ -44,7 +44,7 @@ export function assign(
     } catch (error) {
       if (!(error instanceof InvalidValue)) throw error;
       requireRightToSend(draft, attribute);
-      batch.reject(draft.type, key, error);
+      batch.reject(draft.type, key, error, draft.origin);
     }
   }
   return references;

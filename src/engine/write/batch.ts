@@ -11,6 +11,7 @@ import { InvalidValue, quote } from '../../model/problem';
 import { invalidValue, type RequestError } from '../../operation/errors';
 import type { Input } from '../../operation/operation';
 import { type Draft, Drafts } from './draft';
+import { blame } from './origin';
 import type { Transaction } from './transaction';
 
 /** Input to apply to one object. */
@@ -40,6 +41,7 @@ export interface LinkEdit {
   readonly others: readonly { readonly draft?: Draft }[];
   /** Set when the link itself is what the client creates. It must not exist yet. */
   readonly linkId?: string;
+  readonly origin?: Input;
 }
 
 /** Everything that one operation writes, gathered so that each step takes few statements. */
@@ -59,8 +61,8 @@ export class Batch {
   }
 
   /** Holds a fault in the input back until all rights are checked, so that it tells an outsider nothing. */
-  reject(type: TypeModel, property: string, fault: InvalidValue): void {
-    this.rejectWith(invalidValue(type.name, property, fault));
+  reject(type: TypeModel, property: string, fault: InvalidValue, origin?: Input): void {
+    this.rejectWith(blame(invalidValue(type.name, property, fault), origin));
   }
 
   rejectWith(error: RequestError): void {
@@ -73,35 +75,39 @@ export class Batch {
 
   /** Starts a new object of the type, or of the subtype that its input names. */
   create(declared: TypeModel, input: Input): Visit {
-    const type = this.typeToCreate(declared, input.type);
-    const chosenId = this.chosenId(type, input.id);
+    const type = this.typeToCreate(declared, input);
+    const chosenId = this.chosenId(type, input);
     const draft = this.drafts.create(type, chosenId ?? newId());
+    draft.origin = input;
     if (chosenId) this.chosenIds.push(draft);
     for (const { name, defaultValue } of storedAttributesOf(type)) draft.stored.set(name, defaultValue);
     return { draft, input, identifying: [] };
   }
 
-  private typeToCreate(declared: TypeModel, typeName: unknown): TypeModel {
+  private typeToCreate(declared: TypeModel, input: Input): TypeModel {
+    const typeName = input.type;
     const named = typeof typeName === 'string' ? this.transaction.model.types.get(typeName) : undefined;
     const type = named && isA(named, declared) ? named : declared;
     if (typeName !== undefined && typeName !== null && type !== named) {
       const expectation = `must be ${declared.name} or one of its subtypes, not ${quote(typeName)}`;
-      this.reject(declared, 'type', new InvalidValue('must_be_of_type', expectation, declared.name));
+      this.reject(declared, 'type', new InvalidValue('must_be_of_type', expectation, declared.name), input);
     }
     if (type.definition.isAbstract) {
       this.reject(
         type,
         'type',
         new InvalidValue('is_abstract', `must name a subtype, as ${type.name} is abstract`),
+        input,
       );
     }
     return type;
   }
 
-  private chosenId(type: TypeModel, id: unknown): string | undefined {
+  private chosenId(type: TypeModel, input: Input): string | undefined {
+    const { id } = input;
     if (id === undefined || id === null) return undefined;
     if (isId(id) && !this.drafts.get(id)) return id;
-    this.reject(type, 'id', isId(id) ? idTaken(id) : notAnId());
+    this.reject(type, 'id', isId(id) ? idTaken(id) : notAnId(), input);
     return undefined;
   }
 }

@@ -6,6 +6,7 @@ import { ALL_RIGHTS, type Permission, RIGHTS } from '../../model/permissions';
 import { isPrivileged } from '../../operation/caller';
 import { forbidden, type RequestError } from '../../operation/errors';
 import { type Filter, idIn } from '../../operation/filter';
+import type { Input } from '../../operation/operation';
 import { type ObjectIdentity, valueOf } from '../../operation/result';
 import { findObjects } from '../read/find';
 import { isReadLater } from '../read/projection';
@@ -26,6 +27,8 @@ export interface Draft extends ObjectIdentity {
   readonly functionInputs: Map<Script, unknown>;
   newOwnerId?: string | null;
   linksChanged: boolean;
+  /** The entry of the write that is about this object. */
+  origin?: Input;
 }
 
 export function lacksRight({ id, type }: ObjectIdentity, permission: Permission): RequestError {
@@ -133,6 +136,7 @@ export class Drafts {
       changes: new Map(),
       functionInputs: new Map(),
       linksChanged: false,
+      origin: undefined,
     };
     this.byId.set(id, draft);
     return draft;

@@ -6,6 +6,7 @@ import type { ObjectIdentity } from '../../operation/result';
 import { findObjects } from '../read/find';
 import type { Invocation } from '../scripts';
 import type { Change } from './journal';
+import { blame } from './origin';
 import { changeOf, isWatched } from './record-changes';
 import { assertRequiredLinks } from './required-links';
 import type { Transaction } from './transaction';
@@ -27,12 +28,18 @@ export async function settle(transaction: Transaction): Promise<void> {
   if (journal.waiting.length === 0 && journal.faults.size === 0) return;
   for (const change of journal.waiting) {
     for (const invocation of invocationsOf(change, change.isNew ? 'onCreate' : 'onSave')) {
-      if (!change.deleted) await request.scripting.run({ ...transaction, caller: change.caller }, invocation);
+      if (change.deleted) continue;
+      await request.scripting
+        .run({ ...transaction, caller: change.caller }, invocation)
+        .catch((error: unknown) => {
+          throw blame(error, change.origin);
+        });
     }
   }
   journal.waiting.length = 0;
-  for (const faults of journal.faults.values())
-    if (faults.size > 0) throw validationFailure([...faults.values()]);
+  for (const [id, faults] of journal.faults)
+    if (faults.size > 0)
+      throw blame(validationFailure([...faults.values()]), journal.changes.get(id)?.origin);
   await assertRequiredLinks(transaction);
 }
 

@@ -2,6 +2,7 @@ import type { Value } from '../../model/kinds';
 import type { TypeModel } from '../../model/model';
 import type { Problem } from '../../model/problem';
 import type { Caller } from '../../operation/caller';
+import type { Input } from '../../operation/operation';
 import type { ObjectIdentity, ResultObject } from '../../operation/result';
 import type { Revisions } from '../../store/revisions';
 import type { Cause } from '../scripts';
@@ -28,6 +29,7 @@ export interface Change extends ObjectIdentity {
   readonly caller: Caller;
   readonly cause: Cause | undefined;
   readonly modifications: Modifications;
+  readonly origin?: Input;
   /** Set from the moment that its deletion starts. */
   deleted?: { readonly lastSeen: ResultObject | undefined };
 }

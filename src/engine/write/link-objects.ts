@@ -42,7 +42,14 @@ export async function createLinks(
     if (holder) requireRight(holder, 'write');
     if (holder) requireShown(holder, attribute.name);
     if (holder && other)
-      batch.linkEdits.push({ holder, attribute, mode: 'add', others: [{ draft: other }], linkId: link.id });
+      batch.linkEdits.push({
+        holder,
+        attribute,
+        mode: 'add',
+        others: [{ draft: other }],
+        linkId: link.id,
+        origin: input,
+      });
     rejectOtherKeys(batch, type, relationship, input);
     return link;
   });
@@ -99,6 +106,7 @@ function endOf(
     linkType,
     `${end}Id`,
     new InvalidValue(token, `must be the id of a ${relationship[end].name}`),
+    input,
   );
   return undefined;
 }
@@ -107,7 +115,7 @@ function rejectOtherKeys(batch: Batch, type: TypeModel, { definition }: Relation
   const fixed: Input = { type: type.name, relType: definition.relationshipType };
   for (const [key, value] of Object.entries(input)) {
     if (key === 'sourceId' || key === 'targetId' || value === fixed[key]) continue;
-    if (type.attributes.has(key)) batch.reject(type, key, readOnly());
+    if (type.attributes.has(key)) batch.reject(type, key, readOnly(), input);
     else if (!batch.transaction.model.definition.settings.structrCompatibility) {
       batch.reject(type, key, new InvalidValue('unknown_property', 'is not an attribute of the type'));
     }

@@ -117,6 +117,7 @@ function link(batch: Batch, links: LinkSet, edit: LinkEdit, other: Draft): void 
         linkType,
         'targetId',
         new InvalidValue('duplicate_relationship', 'is already linked to this source'),
+        edit.origin,
       );
     return;
   }

@@ -32,7 +32,7 @@ function watchesLinks({ family }: TypeModel): boolean {
 
 export function changeOf(
   { journal, caller, running }: Transaction,
-  { id, type }: ObjectIdentity,
+  { id, type, origin }: ObjectIdentity & Pick<Draft, 'origin'>,
   isNew = false,
 ): Change {
   return entryOf(journal.changes, id, () => {
@@ -42,6 +42,7 @@ export function changeOf(
       isNew,
       caller,
       cause: running,
+      origin,
       modifications: { before: {}, after: {}, added: {}, removed: {} },
     };
     journal.waiting.push(change);

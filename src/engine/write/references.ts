@@ -73,7 +73,7 @@ export class ReferenceResolver {
           `must be the id of a ${name}, and ${quote(id)} is not`,
           isId(id) ? id : undefined,
         );
-    this.batch.reject(holder.type, attribute.name, fault);
+    this.batch.reject(holder.type, attribute.name, fault, holder.origin);
     return undefined;
   }
 
@@ -128,7 +128,7 @@ export class ReferenceResolver {
     const fault = another
       ? new InvalidValue('ambiguous_reference', `must mean one ${name}, but its unique values match several`)
       : new InvalidValue('object_not_found', `must give the id or a unique attribute of an existing ${name}`);
-    this.batch.reject(holder.type, attribute.name, fault);
+    this.batch.reject(holder.type, attribute.name, fault, holder.origin);
     return undefined;
   }
 
@@ -160,7 +160,7 @@ export class ReferenceResolver {
         return parseValue(attribute, input[attribute.name]);
       } catch (error) {
         if (!(error instanceof InvalidValue)) throw error;
-        this.batch.reject(type, attribute.name, error);
+        this.batch.reject(type, attribute.name, error, input);
         return null;
       }
     });

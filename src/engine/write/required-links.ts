@@ -5,6 +5,7 @@ import type { Reader } from '../../store/connection';
 import { and, name, type Sql, sql } from '../../store/sql';
 import { linkSourceOf } from '../../store/tables';
 import { findObjects } from '../read/find';
+import { blame } from './origin';
 import type { Transaction } from './transaction';
 import { validationFailure } from './validate';
 
@@ -52,12 +53,13 @@ export async function assertRequiredLinks(transaction: Transaction): Promise<voi
       )
         continue;
       const property = required.attribute.name;
-      throw validationFailure([
+      const failure = validationFailure([
         {
           problem: { type: type.name, property, token: 'must_not_be_empty' },
           message: `${type.name}.${property} must not be empty`,
         },
       ]);
+      throw blame(failure, journal.changes.get(lacking[0] ?? '')?.origin);
     }
   }
 }

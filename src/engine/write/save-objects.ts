@@ -95,6 +95,7 @@ async function rootVisits(
     // With accessControl alone, a caller may still change the owner and the visibility flags.
     if (!(draft.rights & RIGHTS.accessControl) || Object.keys(input).length === 0)
       requireRight(draft, 'write');
+    draft.origin = input;
     return { draft, input, identifying: ['id', 'type'] };
   });
 }

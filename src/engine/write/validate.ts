@@ -19,6 +19,7 @@ import { findObjects } from '../read/find';
 import { type Batch, idTaken } from './batch';
 import type { Draft } from './draft';
 import type { Violation } from './journal';
+import { blame } from './origin';
 import type { Transaction } from './transaction';
 import { candidatesFilter, fingerprintOf } from './unique-keys';
 
@@ -43,7 +44,7 @@ export async function validate(batch: Batch): Promise<Draft[]> {
     );
   }
   for (const [draft, found] of violations) {
-    if (found.length > 0) throw await failureOf(batch, draft, found);
+    if (found.length > 0) throw blame(await failureOf(batch, draft, found), draft.origin);
   }
   return distinct(givers);
 }
@@ -56,7 +57,7 @@ async function assertIdsUnused({ chosenIds, transaction: { reader } }: Batch): P
   );
   const [used] = await reader.all(sql`SELECT id FROM sg_object WHERE ${condition} ORDER BY id LIMIT 1`);
   const draft = chosenIds.find(({ id }) => id === used?.id);
-  if (draft) throw invalidValue(draft.type.name, 'id', idTaken(draft.id));
+  if (draft) throw blame(invalidValue(draft.type.name, 'id', idTaken(draft.id)), draft.origin);
 }
 
 function finalValue({ changes, stored }: Draft, { name }: LocalAttribute): Value {
