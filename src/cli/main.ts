@@ -6,6 +6,7 @@ import type { Engine } from '../engine/engine';
 import { audit } from '../engine/explain/audit';
 import { openEngine } from '../server';
 import { auditReport } from './audit-report';
+import { addLoadCommand } from './load';
 import { type DatabaseFlags, databaseOptions, flag, type ServeFlags, serveOptions } from './options';
 import { runProgram, withOptions } from './run-program';
 import { serve } from './serve';
@@ -59,5 +60,7 @@ withOptions(program.command('reset-password <user>'), databaseOptions())
     const password = await withExistingDatabase(flags, (engine) => resetPassword(engine, user));
     console.log(`The new password of ${user} is: ${password}`);
   });
+
+addLoadCommand(program);
 
 runProgram(program);

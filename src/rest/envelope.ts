@@ -2,6 +2,8 @@ export interface RestResponse {
   readonly status: number;
   readonly body: string;
   readonly location?: string;
+  /** The default is JSON. */
+  readonly contentType?: string;
 }
 
 export interface EnvelopeParts {

@@ -4,6 +4,7 @@ import { splitNames } from '../model/names';
 import { DEFAULT_DEPTH } from '../model/views';
 import { notFound } from '../operation/errors';
 import type { ReadOperation } from '../operation/operation';
+import { acceptsCsv, csvResponse, flatSelection } from './csv-output';
 import { envelope, type RestResponse } from './envelope';
 import type { RestRequest } from './rest-request';
 import type { Target } from './target';
@@ -12,6 +13,8 @@ export async function getObjects(request: RestRequest, target: Target): Promise<
   const { session } = request;
   const { endpoint, verb, type, id, within, property, parameters } = target;
   if (property) parameters.assertNoQuery();
+  parameters.assertNoReadOptions();
+  const asCsv = acceptsCsv(request);
   const depth = parameters.number('outputNestingDepth', 0, session.limits.maxGraphqlDepth) ?? DEFAULT_DEPTH;
   const paging = id === undefined ? parameters.paging() : undefined;
   const { maxListSize, maxResponseObjects } = session.limits;
@@ -20,7 +23,8 @@ export async function getObjects(request: RestRequest, target: Target): Promise<
     : Math.max(maxListSize, paging?.size ?? 0);
   const needsTotal = parameters.has('forceResultCount') || parameters.has('disableSoftLimit');
   const query = { ...parameters.query(), ...(id !== undefined && { offset: 0, limit: undefined }) };
-  const { selection, shape } = selectionFor(request, target, depth);
+  const { selection: chosen, shape } = selectionFor(request, target, asCsv ? 1 : depth);
+  const selection = asCsv ? flatSelection(chosen) : chosen;
   const count = needsTotal ? 'exact' : 'bounded';
 
   const startedAt = performance.now();
@@ -40,6 +44,7 @@ export async function getObjects(request: RestRequest, target: Target): Promise<
   const readAt = performance.now();
   const [first] = objects;
   if (id !== undefined && !first) throw notFound(type.name, id);
+  if (asCsv) return csvResponse(session, objects, selection);
   const renderer = new Renderer(session, { depth, withNulls: parameters.flag('serializeNulls') ?? true });
   const result =
     first && id !== undefined && !property

@@ -1,3 +1,4 @@
+import { READ_OPTION_NAMES } from '../data-files/read-options';
 import { isSortable, type TypeModel } from '../model/model';
 import { quote } from '../model/problem';
 import { badRequest, type RequestError } from '../operation/errors';
@@ -24,7 +25,7 @@ const WITHOUT_EFFECT = [
   'parallelizeJsonOutput',
   'outputReductionDepth',
 ];
-const RESERVED = [...WITHOUT_UNDERSCORE, ...OPTIONS, ...WITHOUT_EFFECT];
+const RESERVED = [...WITHOUT_UNDERSCORE, ...OPTIONS, ...WITHOUT_EFFECT, ...READ_OPTION_NAMES];
 const LARGEST_NUMBER = 2 ** 31 - 1;
 
 /** The query string of a request for objects of one type. */
@@ -46,6 +47,10 @@ export class Parameters {
 
   has(option: string): boolean {
     return this.options.has(option);
+  }
+
+  all(option: string): readonly string[] {
+    return this.options.get(option) ?? [];
   }
 
   flag(option: string): boolean | undefined {
@@ -92,6 +97,12 @@ export class Parameters {
   /** Ignoring one of these would let a write reach more than the client meant. */
   assertNoPaging(): void {
     const given = PAGING.find((option) => this.has(option));
+    if (given) throw misplaced(`_${given}`);
+  }
+
+  /** They say how to read a CSV body. */
+  assertNoReadOptions(): void {
+    const given = READ_OPTION_NAMES.find((option) => this.has(option));
     if (given) throw misplaced(`_${given}`);
   }
 

@@ -24,12 +24,15 @@ export function registerRestApi(app: FastifyInstance, services: Services): void 
     const [path = '', query = ''] = request.url.split(/\?(.*)/s);
     const segments = segmentsOf(path);
     const signsIn = segments[0] === 'login' || segments[0] === 'token';
-    const { status, body, location } = await services.engine.run(async (attempt) => {
+    const { status, body, location, contentType } = await services.engine.run(async (attempt) => {
       const exchange = await Exchange.open(services, attempt, request, reply, signsIn);
       return answer(new RestRequest(exchange, request.method as Verb, segments, query));
     });
     if (location) reply.header('location', location);
-    return reply.code(status).type(JSON_TYPE).send(body);
+    return reply
+      .code(status)
+      .type(contentType ?? JSON_TYPE)
+      .send(body);
   }
   for (const url of [REST_BASE, `${REST_BASE}/*`]) app.route({ method: [...VERBS], url, handler });
 }

@@ -5,13 +5,32 @@ import { DEFAULT_DEPTH } from '../model/views';
 import { badRequest, unprocessable } from '../operation/errors';
 import type { Input, SaveEntry } from '../operation/operation';
 import type { ObjectIdentity } from '../operation/result';
+import { sendsCsv, writeCsvRows } from './csv-input';
 import { envelopeOf, type RestResponse } from './envelope';
 import type { RestRequest } from './rest-request';
 import { deleteSchemaParts, saveSchemaParts } from './schema-writes';
 import type { Target } from './target';
 
-export async function postObjects(request: RestRequest, target: Target): Promise<RestResponse> {
-  const entries = request.objects().map((input) => ({ input }));
+export function postObjects(request: RestRequest, target: Target): Promise<RestResponse> {
+  return withInputs(request, target, (inputs) => create(request, target, inputs));
+}
+
+export function patchCollection(request: RestRequest, target: Target): Promise<RestResponse> {
+  return withInputs(request, target, (inputs) => upsert(request, target, inputs));
+}
+
+function withInputs(
+  request: RestRequest,
+  target: Target,
+  write: (inputs: readonly Input[]) => Promise<RestResponse>,
+): Promise<RestResponse> {
+  if (sendsCsv(request)) return writeCsvRows(request, target, write);
+  target.parameters.assertNoReadOptions();
+  return write(request.objects());
+}
+
+async function create(request: RestRequest, target: Target, inputs: readonly Input[]): Promise<RestResponse> {
+  const entries = inputs.map((input) => ({ input }));
   const { objects, created } = await save(request, target, entries);
   const ids = objects.map(({ id }) => id);
   const wantsDetails = request.header('structr-return-details-for-created-objects')?.toLowerCase() === 'true';
@@ -22,8 +41,8 @@ export async function postObjects(request: RestRequest, target: Target): Promise
 }
 
 /** An entry with an id updates, and one without creates. */
-export async function patchCollection(request: RestRequest, target: Target): Promise<RestResponse> {
-  const entries = request.objects().map((input): SaveEntry => {
+async function upsert(request: RestRequest, target: Target, inputs: readonly Input[]): Promise<RestResponse> {
+  const entries = inputs.map((input): SaveEntry => {
     const { id } = input;
     if (id === undefined || id === null) return { input };
     if (isId(id)) return { id, input };
@@ -39,6 +58,7 @@ export async function patchCollection(request: RestRequest, target: Target): Pro
 
 export async function putObject(request: RestRequest, target: Target): Promise<RestResponse> {
   const { within, property } = target;
+  target.parameters.assertNoReadOptions();
   if (within) {
     const { type, id, attribute } = within;
     await save(request, { ...target, type, within: undefined }, [
@@ -54,6 +74,7 @@ export async function putObject(request: RestRequest, target: Target): Promise<R
 
 export async function deleteObjects(request: RestRequest, target: Target): Promise<RestResponse> {
   const { endpoint, verb, type, id, within, parameters } = target;
+  parameters.assertNoReadOptions();
   if (id === undefined) parameters.assertNoPaging();
   else parameters.assertNoQuery();
   const cascades = request.header('structr-cascading-delete')?.toLowerCase() !== 'disabled';

@@ -1,0 +1,129 @@
+import { createReadStream, type ReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { extname } from 'node:path';
+import { SingleBar } from 'cli-progress';
+import { type Command, Option } from 'commander';
+import type { TypeWishes } from '../data-files/infer-type';
+import { loadFile, type LoadReport } from '../data-files/load-file';
+import { type Format, FORMATS } from '../data-files/open-table';
+import {
+  parseReadOptions,
+  READ_OPTION_NAMES,
+  READ_OPTIONS,
+  type ReadOptionName,
+  splitAssignment,
+} from '../data-files/read-options';
+import { assertKeyFits } from '../engine/check-encryption';
+import { schemaFor } from '../graphql/schema/build-schema';
+import { quote } from '../model/problem';
+import { openEngine } from '../server';
+import { type DatabaseFlags, databaseOptions, flag } from './options';
+import { withOptions } from './run-program';
+
+type LoadFlags = DatabaseFlags &
+  Partial<Record<ReadOptionName | 'unique' | 'link', string[]>> & {
+    readonly createType?: boolean;
+    readonly format?: Format;
+    readonly encryptionKey?: string;
+  };
+
+export function addLoadCommand(program: Command): void {
+  withOptions(program.command('load <Type> <file>'), [
+    ...databaseOptions(),
+    valueOption(
+      'encryptionKey',
+      'secret',
+      'the key for Encrypted attributes; prefer the environment variable',
+    ),
+    valueOption('format', 'name', 'for a file whose name and content do not tell').choices(FORMATS),
+    ...READ_OPTION_NAMES.map((name) => listOption(name, READ_OPTIONS[name].value, READ_OPTIONS[name].help)),
+    flag('createType', 'make the type from the file'),
+    listOption('unique', 'column', 'with --create-type, a column whose values are unique'),
+    listOption('link', 'column=Type', 'with --create-type, a column that names objects of a type'),
+  ])
+    .description('load CSV, TSV, JSON or JSON Lines, all of it or nothing')
+    .action(async (typeName: string, file: string, flags: LoadFlags) => {
+      const { rows, created, notes } = await load(typeName, file, flags);
+      for (const note of notes) console.error(`note: ${note}`);
+      if (created) console.log([`Created the type ${typeName}`, ...created].join('\n  '));
+      console.log(`Loaded ${rows} ${rows === 1 ? 'row' : 'rows'} into ${typeName}`);
+    });
+}
+
+async function load(typeName: string, file: string, flags: LoadFlags): Promise<LoadReport> {
+  const options = parseReadOptions(
+    (name) => flags[name] ?? [],
+    (name, value) =>
+      value === undefined
+        ? flagOf(name)
+        : `${flagOf(name)} ${/^[\w./=]+$/.test(value) ? value : quote(value)}`,
+  );
+  const wishes = wishesOf(flags);
+  const size = await sizeOf(file);
+  const { engine } = await openEngine({ ...flags, mustExist: true });
+  // It draws nothing unless standard error is a terminal.
+  const bar = new SingleBar({
+    format: '{bar} {percentage}% {rows} rows',
+    clearOnComplete: true,
+    linewrap: true,
+  });
+  const streams = new Set<ReadStream>();
+  try {
+    await assertKeyFits(engine.database, engine.cipher, engine.snapshots.latest.model);
+    bar.start(size, 0, { rows: 0 });
+    return await loadFile(engine, {
+      typeName,
+      options,
+      format: flags.format ?? formatOf(file),
+      newType: wishes && { ...wishes, check: schemaFor },
+      bytes() {
+        const stream = createReadStream(file);
+        streams.add(stream.once('close', () => streams.delete(stream)));
+        return stream;
+      },
+      onProgress: (rows) => bar.update([...streams][0]?.bytesRead ?? size, { rows }),
+    });
+  } finally {
+    bar.stop();
+    await engine.close();
+  }
+}
+
+function wishesOf({ createType, unique = [], link = [] }: LoadFlags): TypeWishes | undefined {
+  if (!createType && unique.length + link.length > 0)
+    throw new Error('--unique and --link need --create-type');
+  const links = link.map((text) => {
+    const pair = splitAssignment(text);
+    if (!pair) throw new Error(`--link must be column=Type, not ${quote(text)}`);
+    return pair;
+  });
+  return createType ? { unique, links: new Map(links) } : undefined;
+}
+
+async function sizeOf(file: string): Promise<number> {
+  const stats = await stat(file).catch((error: NodeJS.ErrnoException) => {
+    throw error.code === 'ENOENT' ? new Error(`There is no file ${file}`) : error;
+  });
+  if (!stats.isFile()) throw new Error(`${file} must be a regular file, as it is read more than once`);
+  return stats.size;
+}
+
+function formatOf(file: string): Format | undefined {
+  return FORMATS.find((format) => `.${format}` === extname(file).toLowerCase());
+}
+
+function flagOf(name: string): string {
+  return `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
+}
+
+function valueOption(name: string, value: string, description: string): Option {
+  const variable = `SCHEMAGATE_${name.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
+  return new Option(`${flagOf(name)} <${value}>`, description).env(variable);
+}
+
+function listOption(name: string, value: string, description: string): Option {
+  return valueOption(name, value, description).argParser((text, earlier: string[] = []) => [
+    ...earlier,
+    text,
+  ]);
+}
