@@ -4,7 +4,6 @@ import {
   type LocalAttribute,
   type NotionSource,
   type RemoteAttribute,
-  storedAttributesOf,
   type TypeModel,
 } from '../../model/model';
 import { InvalidValue, quote } from '../../model/problem';
@@ -12,6 +11,7 @@ import { invalidValue, type RequestError } from '../../operation/errors';
 import type { Input } from '../../operation/operation';
 import { type Draft, Drafts } from './draft';
 import { blame } from './origin';
+import { cachedStoredAttributesOf } from './stored-attributes';
 import type { Transaction } from './transaction';
 
 /** Input to apply to one object. */
@@ -80,7 +80,9 @@ export class Batch {
     const draft = this.drafts.create(type, chosenId ?? newId());
     draft.origin = input;
     if (chosenId) this.chosenIds.push(draft);
-    for (const { name, defaultValue } of storedAttributesOf(type)) draft.stored.set(name, defaultValue);
+    // An attribute without an entry counts as null.
+    for (const { name, defaultValue } of cachedStoredAttributesOf(type))
+      if (defaultValue !== null) draft.stored.set(name, defaultValue);
     return { draft, input, identifying: [] };
   }
 

@@ -1,6 +1,6 @@
 import { hashPassword } from '../../identity/passwords';
 import { groupBy } from '../../model/collections';
-import { isPassword, type Relationship, storedAttributesOf } from '../../model/model';
+import { isPassword, type Relationship, type StoredAttribute } from '../../model/model';
 import { isPrivileged, userIdOf } from '../../operation/caller';
 import { LimitExceeded } from '../../operation/errors';
 import { join, name, sql } from '../../store/sql';
@@ -10,6 +10,7 @@ import type { Batch } from './batch';
 import { type Draft, isModified } from './draft';
 import type { LinkSet } from './link-set';
 import { isWatched } from './record-changes';
+import { cachedStoredAttributesOf } from './stored-attributes';
 import type { Transaction } from './transaction';
 
 // Hashing is slow by design, and other writers wait for it.
@@ -67,7 +68,7 @@ function keepFresh(
   if (newOwnerId !== undefined) journal.fresh.delete(id);
   const values = journal.fresh.get(id)?.values;
   if (!values) return;
-  for (const attribute of storedAttributesOf(type)) {
+  for (const attribute of cachedStoredAttributesOf(type)) {
     const { name: key, protection, defaultValue } = attribute;
     if (isPassword(attribute) || (protection !== undefined && protection !== 'readOnly')) continue;
     if (changes.has(key) || isNew) values.set(key, changes.get(key) ?? defaultValue);
@@ -75,11 +76,15 @@ function keepFresh(
 }
 
 async function hashPasswords(drafts: readonly Draft[], most: number): Promise<void> {
-  const passwords = drafts.flatMap(({ type, changes }) =>
-    [...changes].flatMap(([key, value]) => {
-      const attribute = type.attributes.get(key);
-      return attribute && isPassword(attribute) && typeof value === 'string' ? [{ changes, key, value }] : [];
-    }),
+  const passwords = [...groupBy(drafts, ({ type }) => type)].flatMap(([type, group]) =>
+    cachedStoredAttributesOf(type)
+      .filter(isPassword)
+      .flatMap(({ name: key }) =>
+        group.flatMap(({ changes }) => {
+          const value = changes.get(key);
+          return typeof value === 'string' ? [{ changes, key, value }] : [];
+        }),
+      ),
   );
   if (passwords.length > most)
     throw new LimitExceeded('maxPasswords', most, `One write may set at most ${most} passwords`);
@@ -88,16 +93,19 @@ async function hashPasswords(drafts: readonly Draft[], most: number): Promise<vo
   );
 }
 
-function changedColumnsOf({ request }: Transaction, { type, isNew, changes }: Draft): Columns {
-  const columns: Columns = new Map();
-  for (const attribute of storedAttributesOf(type)) {
-    const value = changes.get(attribute.name);
-    if (attribute.kind.name === 'Encrypted' && typeof value === 'string')
-      columns.set(columnOf(attribute), request.cipher.encrypt(value));
-    else if (value !== undefined || isNew)
-      columns.set(columnOf(attribute), encode(value === undefined ? attribute.defaultValue : value));
-  }
-  return columns;
+function changedColumnsOf(transaction: Transaction, draft: Draft): Columns {
+  const changed = cachedStoredAttributesOf(draft.type).filter((attribute) =>
+    draft.changes.has(attribute.name),
+  );
+  return new Map(
+    changed.map((attribute) => [columnOf(attribute), columnValueOf(transaction, draft, attribute)]),
+  );
+}
+
+function columnValueOf({ request }: Transaction, { changes }: Draft, attribute: StoredAttribute): unknown {
+  const value = changes.get(attribute.name);
+  if (attribute.kind.name === 'Encrypted' && typeof value === 'string') return request.cipher.encrypt(value);
+  return encode(value === undefined ? attribute.defaultValue : value);
 }
 
 function update({ reader }: Transaction, { id, type }: Draft, columns: Columns): Promise<void> {
@@ -117,20 +125,26 @@ async function insert(
     drafts.map(({ id, type }) => [id, type.id]),
   );
   for (const [type, group] of groupBy(drafts, (draft) => draft.type)) {
-    const rows = group.map((draft) =>
-      changedColumnsOf(transaction, draft)
-        .set('id', draft.id)
-        .set('type_id', type.id)
-        .set('owner_id', userIdOf(caller))
-        .set('created_by', by)
-        .set('created_date', date)
-        .set('last_modified_by', by)
-        .set('last_modified_date', date),
+    const common = {
+      type_id: type.id,
+      owner_id: userIdOf(caller),
+      created_by: by,
+      created_date: date,
+      last_modified_by: by,
+      last_modified_date: date,
+    };
+    const commonValues = Object.values(common);
+    const attributes = cachedStoredAttributesOf(type).filter(
+      (attribute) => columnOf(attribute) !== 'id' && !(columnOf(attribute) in common),
     );
     await reader.insert(
       type.table,
-      [...(rows[0]?.keys() ?? [])],
-      rows.map((row) => [...row.values()]),
+      ['id', ...Object.keys(common), ...attributes.map(columnOf)],
+      group.map((draft) => [
+        draft.id,
+        ...commonValues,
+        ...attributes.map((attribute) => columnValueOf(transaction, draft, attribute)),
+      ]),
     );
   }
   if (caller.kind === 'anonymous') for (const { id } of drafts) journal.createdIds.push(id);

@@ -63,7 +63,9 @@ export async function recordSave(
       const attribute = draft.type.attributes.get(key);
       if (attribute?.category !== 'local') continue;
       if (!(key in before))
-        before[key] = isPassword(attribute) ? null : toScriptValue(draft.stored.get(key), attribute.kind);
+        before[key] = isPassword(attribute)
+          ? null
+          : toScriptValue(draft.stored.get(key) ?? null, attribute.kind);
       after[key] = isPassword(attribute) ? null : toScriptValue(value, attribute.kind);
     }
     if (draft.newOwnerId === undefined) continue;

@@ -1,12 +1,6 @@
 import { distinct, entryOf, groupBy } from '../../model/collections';
 import type { Value } from '../../model/kinds';
-import {
-  declarationsOf,
-  type LocalAttribute,
-  storedAttributesOf,
-  type TypeModel,
-  type UniqueKey,
-} from '../../model/model';
+import { declarationsOf, type LocalAttribute, type TypeModel, type UniqueKey } from '../../model/model';
 import { InvalidValue } from '../../model/problem';
 import { SYSTEM } from '../../operation/caller';
 import { invalidValue, problemOf, RequestError } from '../../operation/errors';
@@ -20,6 +14,7 @@ import { type Batch, idTaken } from './batch';
 import type { Draft } from './draft';
 import type { Violation } from './journal';
 import { blame } from './origin';
+import { cachedStoredAttributesOf } from './stored-attributes';
 import type { Transaction } from './transaction';
 import { candidatesFilter, fingerprintOf } from './unique-keys';
 
@@ -61,7 +56,8 @@ async function assertIdsUnused({ chosenIds, transaction: { reader } }: Batch): P
 }
 
 function finalValue({ changes, stored }: Draft, { name }: LocalAttribute): Value {
-  return (changes.has(name) ? changes.get(name) : stored.get(name)) ?? null;
+  const changed = changes.get(name);
+  return changed === undefined ? (stored.get(name) ?? null) : changed;
 }
 
 function changedKeysOf(draft: Draft): UniqueKey[] {
@@ -89,21 +85,21 @@ async function loadCompoundValues({ transaction, drafts }: Batch, changed: reado
 
 function ownViolationsOf({ journal, running }: Transaction, draft: Draft): Violation[] {
   const { type } = draft;
-  const violationOf = ({ name }: LocalAttribute, fault: InvalidValue | undefined): Violation[] =>
-    fault
-      ? [{ problem: problemOf(type.name, name, fault), message: `${type.name}.${name} ${fault.message}` }]
-      : [];
   const isChanged = ({ name }: LocalAttribute): boolean => draft.isNew || draft.changes.has(name);
-  const oversized = indexEntriesOf(type).flatMap((attributes) => {
-    const changed = attributes.find(isChanged);
-    return changed
-      ? violationOf(changed, sizeFaultOf(attributes.map((attribute) => finalValue(draft, attribute))))
-      : [];
-  });
-  const changed = storedAttributesOf(type).filter(isChanged);
-  const broken = changed.flatMap((attribute) =>
-    violationOf(attribute, faultOf(attribute, finalValue(draft, attribute))),
-  );
+  const oversized: Violation[] = [];
+  for (const attributes of indexEntriesOf(type)) {
+    const first = attributes.find(isChanged);
+    const fault = first && sizeFaultOf(attributes.map((attribute) => finalValue(draft, attribute)));
+    if (fault) oversized.push(violationOf(type, first, fault));
+  }
+  const changed = draft.isNew
+    ? cachedStoredAttributesOf(type)
+    : cachedStoredAttributesOf(type).filter(isChanged);
+  const broken: Violation[] = [];
+  for (const attribute of changed) {
+    const fault = faultOf(attribute, finalValue(draft, attribute));
+    if (fault) broken.push(violationOf(type, attribute, fault));
+  }
   if (
     !running &&
     draft.functionInputs.size === 0 &&
@@ -115,6 +111,10 @@ function ownViolationsOf({ journal, running }: Transaction, draft: Draft): Viola
   for (const violation of broken)
     entryOf(journal.faults, draft.id, () => new Map()).set(violation.problem.property ?? '', violation);
   return oversized;
+}
+
+function violationOf(type: TypeModel, { name }: LocalAttribute, fault: InvalidValue): Violation {
+  return { problem: problemOf(type.name, name, fault), message: `${type.name}.${name} ${fault.message}` };
 }
 
 /** Tests a value against notNull and the format. */
