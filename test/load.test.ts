@@ -91,8 +91,8 @@ describe('--create-type', () => {
     const file = [
       'Customers 2024',
       'ID;Name;Postal Code;Größe;Visits;Serial;Born;Active;Type;Phone;Remark',
-      '1;Bjørn;1234;1,234;7;5;03/04/1980;yes;private;+4722;',
-      '2;Zoë;0171;1,75;-2;9007199254740993;25/12/1975;no;trade;5;',
+      '1;Bjørn;1234;1,234;7;5;03/04/1980;yes;private;+4722;1',
+      '2;Zoë;0171;1,75;-2;9007199254740993;25/12/1975;no;trade;5;n/a',
     ].join('\r\n');
     const { output, errors } = await load(
       'Client',
@@ -100,7 +100,7 @@ describe('--create-type', () => {
       iconv.encode(file, 'windows-1252'),
       '--create-type',
     );
-    expect(errors).toMatch(/^note: .*windows-1252.*\nnote: Row 1 .*\n$/);
+    expect(errors).toMatch(/^note: Row 1 .*\nnote: .*windows-1252.*\nnote: .*"Remark".*"n\/a" in row 4.*\n$/);
     expect(output.split(/\n */).slice(1, -2)).toEqual([
       ...[
         'clientId: Integer, unique',

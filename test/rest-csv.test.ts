@@ -82,11 +82,23 @@ describe('a file as people save it', () => {
   });
 
   test('the response says what was assumed and skipped', async () => {
-    const { body } = await upload('/Sale', iconv.encode(`Sales\n${CLEAN}`, 'windows-1252'));
-    expect(body.info.notes).toEqual([
-      expect.stringContaining('windows-1252'),
-      expect.stringContaining('Row 1'),
-    ]);
+    const { body } = await upload('/Sale', iconv.encode(`Sales\n${CLEAN}Total,,1234.75,,`, 'windows-1252'));
+    expect(body.info.notes).toEqual(
+      ['Row 1 is above', 'windows-1252', 'Row 5 looks like a total'].map((text) =>
+        expect.stringContaining(text),
+      ),
+    );
+  });
+
+  test('negative amounts as accountants write them', async () => {
+    await upload('/Sale', 'name,price\na,(1.5)\nb,2.5-\nc,−３');
+    expect((await sales()).map(({ price }) => price)).toEqual([-1.5, -2.5, -3]);
+  });
+
+  test('the only accent, and the date that settles the order, may stand in the last row', async () => {
+    const file = `name,soldAt\n${'x'.repeat(70_000)},03/04/2024\nzoë,03/25/2024`;
+    await upload('/Sale', iconv.encode(file, 'windows-1252'));
+    expect(await sales()).toMatchObject([{ soldAt: '2024-03-04T00:00:00.000Z' }, { name: 'zoë' }]);
   });
 
   test('the charset of the content type names the encoding', async () => {

@@ -1,6 +1,7 @@
 import { createReadStream, type ReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { extname } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { SingleBar } from 'cli-progress';
 import { type Command, Option } from 'commander';
 import type { TypeWishes } from '../data-files/infer-type';
@@ -19,6 +20,9 @@ import { quote } from '../model/problem';
 import { openEngine } from '../server';
 import { type DatabaseFlags, databaseOptions, flag } from './options';
 import { withOptions } from './run-program';
+
+// Small, so that few parsed rows are alive at a time.
+const CHUNK_BYTES = 16 * 1024;
 
 type LoadFlags = DatabaseFlags &
   Partial<Record<ReadOptionName | 'unique' | 'link', string[]>> & {
@@ -60,6 +64,8 @@ async function load(typeName: string, file: string, flags: LoadFlags): Promise<L
   );
   const wishes = wishesOf(flags);
   const size = await sizeOf(file);
+  // V8 takes the rows of a batch for long-lived objects, and lets some 100 MB of dead ones pile up.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   const { engine } = await openEngine({ ...flags, mustExist: true });
   // It draws nothing unless standard error is a terminal.
   const bar = new SingleBar({
@@ -77,7 +83,7 @@ async function load(typeName: string, file: string, flags: LoadFlags): Promise<L
       format: flags.format ?? formatOf(file),
       newType: wishes && { ...wishes, check: schemaFor },
       bytes() {
-        const stream = createReadStream(file);
+        const stream = createReadStream(file, { highWaterMark: CHUNK_BYTES });
         streams.add(stream.once('close', () => streams.delete(stream)));
         return stream;
       },

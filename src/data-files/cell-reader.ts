@@ -7,6 +7,7 @@ import type { ReadOptions } from './read-options';
 
 const TRUE_WORDS = ['true', 't', 'yes', 'y', '1', 'on', 'wahr', 'ja', 'vrai', 'oui'];
 const FALSE_WORDS = ['false', 'f', 'no', 'n', '0', 'off', 'falsch', 'nein', 'faux', 'non'];
+const STRING_OR_LONG_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"?|(?<![\d.])-?\d{16,}(?=\s*[,\]])/g;
 const TEXT_KINDS = ['String', 'Password', 'Encrypted', 'Json'];
 
 /** Turns values as people write them into input that the engine accepts. Throws `InvalidValue`. */
@@ -74,15 +75,19 @@ export function itemsOf(value: unknown): unknown[] {
   if (Array.isArray(value)) return value;
   if (typeof value !== 'string') return [value];
   if (!value.trimStart().startsWith('[')) return splitNames(value);
+  const items = parseList(value);
+  if (items?.every((item) => typeof item !== 'object' || item === null)) return items;
+  throw new InvalidValue('must_be_list', 'starts like a JSON array, but is not one of plain values');
+}
+
+function parseList(text: string): unknown[] | undefined {
   try {
     // Long numbers are quoted first, so that they do not pass through a double.
     return JSON.parse(
-      value.replace(/"(?:[^"\\]|\\.)*"?|(?<![\d.])-?\d{16,}(?=\s*[,\]])/g, (part) =>
-        part.startsWith('"') ? part : `"${part}"`,
-      ),
+      text.replace(STRING_OR_LONG_NUMBER, (part) => (part.startsWith('"') ? part : `"${part}"`)),
     ) as unknown[];
   } catch {
-    throw new InvalidValue('must_be_list', 'starts like a JSON array, but is not one');
+    return undefined;
   }
 }
 

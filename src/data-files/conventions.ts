@@ -62,6 +62,7 @@ export class Conventions {
   number(column: string, text: string, isWhole: boolean): string | undefined {
     const { decimal, spell } = this.options;
     if (decimal) return readNumber(text, decimal);
+    if (!text.includes(',') && !/\.\d{3}/.test(text)) return readNumber(text, '.');
     const [withPoint, withComma] = this.marks.readings(text);
     if (withPoint === undefined || withComma === undefined || withPoint === withComma)
       return withPoint ?? withComma;

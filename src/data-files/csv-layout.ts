@@ -6,6 +6,7 @@ export const LINE_ENDS = ['\r\n', '\n', '\r'];
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const ROWS_SAMPLED = 50;
+const CELLS_SAMPLED = 100;
 
 export interface CsvLayout {
   readonly delimiter: string;
@@ -83,7 +84,10 @@ function sampleRows(sample: string, delimiter: string, { headerRow = 0 }: ReadOp
     skip_records_with_error: true,
     to: Math.min(headerRow, 10 * ROWS_SAMPLED) + ROWS_SAMPLED,
     on_record(cells: string[], { bytes, records }) {
-      const filled = cells.map((cell) => cell.trim()).filter((cell) => cell !== '');
+      const filled = cells
+        .slice(0, CELLS_SAMPLED)
+        .map((cell) => cell.trim())
+        .filter((cell) => cell !== '');
       if (filled.length > 0) rows.push({ number: records, byteOffset, cells, filled });
       byteOffset = bytes;
       return cells;

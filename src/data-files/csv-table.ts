@@ -10,11 +10,49 @@ import { sampleOf, type TextStream } from './text-stream';
 const SAMPLE_LENGTH = 64 * 1024;
 // An unclosed quote would otherwise pull the rest of the file into memory.
 const MAX_ROW_BYTES = 32 * 1024 * 1024;
+const MAX_COLUMNS = 2000;
+const TOTAL = /^\s*((grand )?totals?|sum|summe|gesamt)\s*:?\s*$/i;
 const QUOTED_EMPTY = /[,;\t|\r\n]""[,;\t|\r\n]/;
 
 interface Line {
   readonly number: number;
   readonly cells: readonly (string | null)[];
+}
+
+/** Numbers the records as they are parsed. The parser's `info` option would do so at several times the cost. */
+class LineParser extends Parser {
+  private readonly lines: Line[] = [];
+
+  constructor(
+    options: Options,
+    private readonly firstRow: number,
+  ) {
+    super(options);
+    // Faults reach `linesIn` through the callbacks.
+    this.on('error', () => undefined);
+  }
+
+  private get rowsPassed(): number {
+    return this.info.records + this.info.empty_lines;
+  }
+
+  override push(cells: Line['cells'] | null): boolean {
+    if (cells === null) return super.push(null);
+    this.lines.push({
+      number: this.firstRow + this.rowsPassed - 1,
+      cells: this.options.cast ? cells : cells.map((cell) => cell || null),
+    });
+    return true;
+  }
+
+  /** Returns the lines that the chunk completes. A call without one ends the text. */
+  async linesIn(chunk?: string): Promise<Line[]> {
+    const error = await new Promise<Error | null | void>((resolve) =>
+      chunk === undefined ? this.end(resolve) : this.write(chunk, resolve),
+    );
+    if (error) throw quotingFault(error, this.firstRow + this.rowsPassed);
+    return this.lines.splice(0);
+  }
 }
 
 /** `isKnown` tells the names that a header may hold, which sets it apart from a title. */
@@ -29,21 +67,28 @@ export async function openCsv(
   const lines = (): AsyncIterable<Line[]> => linesOf(text, layout, keepsEmptyText);
   const names = await headerOf(lines());
   const columns = names.filter((name) => name !== '');
+  if (columns.length > MAX_COLUMNS) throw unreadable(`The header has more than ${MAX_COLUMNS} columns`);
   const repeated = firstRepeated(columns);
   if (repeated !== undefined)
     throw faultAt({ row: layout.headerRow, column: repeated }, 'The header has this name twice', {
       token: 'duplicate_column',
     });
+  const notes = new Set(layout.titles.map((number) => `Row ${number} is above the header, and was skipped`));
   return {
     header: { number: layout.headerRow, columns },
     delimiter: layout.delimiter,
-    notes: layout.titles.map((number) => `Row ${number} is above the header, and was skipped`),
+    notes,
     async *rows() {
+      let last: Line | undefined;
       for await (const some of lines()) {
-        yield some
-          .filter(({ number, cells }) => number > layout.headerRow && cells.some((cell) => cell?.trim()))
-          .map((line) => rowOf(line, names, columns, options));
+        const filled = some.filter(
+          ({ number, cells }) => number > layout.headerRow && cells.some((cell) => cell?.trim()),
+        );
+        last = filled.at(-1) ?? last;
+        yield filled.map((line) => rowOf(line, names, columns, options));
       }
+      if (last && TOTAL.test(last.cells.find((cell) => cell) ?? ''))
+        notes.add(`Row ${last.number} looks like a total, and was loaded like the others`);
     },
   };
 }
@@ -101,32 +146,20 @@ async function* linesOf(
     delimiter: layout.delimiter,
     record_delimiter: LINE_ENDS,
     relax_column_count: true,
+    skip_empty_lines: true,
     // Most programs that write tabs do not quote.
     relax_quotes: layout.delimiter === '\t',
     trim: layout.isPadded,
     max_record_size: MAX_ROW_BYTES,
     cast: keepsEmptyText ? (cell, { quoting }) => (cell === '' && !quoting ? null : cell) : undefined,
   };
-  const parser = new Parser(options);
-  const lines: Line[] = [];
-  let number = layout.headerRow;
-  // Faults are taken from `parser.errored`.
-  parser.on('error', () => undefined);
-  function parsed(): Line[] {
-    for (let cells: Line['cells'] | null; (cells = parser.read() as Line['cells'] | null);)
-      lines.push({ number: number++, cells: keepsEmptyText ? cells : cells.map((cell) => cell || null) });
-    if (parser.errored) throw quotingFault(parser.errored, layout.headerRow + parser.info.records);
-    return lines.splice(0);
-  }
+  const parser = new LineParser(options, layout.headerRow);
   let toSkip = layout.offset;
   for await (const chunk of text.chunks()) {
-    if (toSkip < chunk.length) parser.write(chunk.slice(toSkip));
+    if (toSkip < chunk.length) yield parser.linesIn(chunk.slice(toSkip));
     toSkip = Math.max(0, toSkip - chunk.length);
-    yield parsed();
   }
-  parser.end();
-  await new Promise((resolve) => setImmediate(resolve));
-  yield parsed();
+  yield parser.linesIn();
 }
 
 function quotingFault(error: Error, row: number): Error {

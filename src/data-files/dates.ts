@@ -16,10 +16,14 @@ const WITH_MONTH_NAME = [
 const TWO_DIGIT_YEAR = /^\d\d?(?:\/\d\d?\/|-(?:\d\d?|[a-z]{3})-|\.\d\d\.)\d\d(?: \d.*)?$/i;
 const TIME =
   /^(?:T|,? )(\d\d?):([0-5]\d)(?::([0-5]\d)(?:[.,](\d{1,9}))?)? ?([ap]m)? ?(?:Z|UTC|GMT)?(?:([+-])([01]\d|2[0-3]):?([0-5]\d)?)?$/i;
+// A short cut for the commonest spelling. It leaves out the days that Date.parse would roll over.
+const EXPORTED = /^\d{4}-\d\d-([01]\d|2[0-8])T\d\d:\d\d:\d\d(\.\d{3})?Z$/;
 const COMPACT = /^(?<year>\d{4})(?<month>\d\d)(?<day>\d\d)$/;
 
 /** Milliseconds since 1970, or undefined if the text is no date in that order. Without a zone, it is UTC. */
 export function readDate(given: string, order: DateOrder): number | undefined {
+  const exported = EXPORTED.test(given) ? Date.parse(given) : NaN;
+  if (!Number.isNaN(exported)) return exported;
   const text = given.replace(/\s+/g, ' ').replace(WEEKDAY, '');
   const { year, month, day, time } = partsOf(text, order) ?? {};
   if (month === undefined) return undefined;

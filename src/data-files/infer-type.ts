@@ -23,6 +23,7 @@ export interface InferredType {
   /** By column, the attribute that it was made into. */
   readonly mapped: ReadonlyMap<string, string>;
   readonly descriptions: readonly string[];
+  readonly doubts: readonly string[];
 }
 
 export function inferType(
@@ -43,9 +44,10 @@ export function inferType(
   const schemaType = draft.createType({ name: typeName });
   const mapped = new Map<string, string>();
   const descriptions: string[] = [];
+  const doubts: string[] = [];
   const shown: string[] = [];
 
-  for (const [column, { kind, holdsIds }] of profiles) {
+  for (const [column, { kind, holdsIds, doubt }] of profiles) {
     const target = targetOf(column, options);
     if (target === undefined) continue;
     const name = attributeNameOf(column, target, options);
@@ -78,11 +80,12 @@ export function inferType(
         draft.createAttribute({ schemaType, name: free, kind: ownKind, unique: isUnique });
       mapped.set(column, free);
       shown.push(free);
+      if (doubt !== undefined && free !== 'name') doubts.push(doubt);
       descriptions.push(`${free}: ${ownKind}${isUnique ? ', unique' : ''}`);
     }
   }
   draft.createView({ schemaType, name: 'public', attributes: shown });
-  return { definition: draft.definition, mapped, descriptions };
+  return { definition: draft.definition, mapped, descriptions, doubts };
 }
 
 /** `Postal Code`, `POSTAL_CODE` and `PostalCode` all become `postalCode`. */

@@ -22,7 +22,7 @@ export async function openJson(text: TextStream, isKnown: (column: string) => bo
   const isResponse = /^\{\s*"result"\s*:\s*\[\s*[{\]]/.test(start) && !isKnown('result');
   const path = start.startsWith('[') ? '$.*' : isResponse ? '$.result.*' : '$';
   return {
-    notes: isResponse ? ['The file is a REST response, and only its result was read'] : [],
+    notes: new Set(isResponse ? ['The file is a REST response, and only its result was read'] : []),
     rows: () => rowsOf(text, path),
   };
 }

@@ -50,7 +50,11 @@ export async function loadFile(engine: Engine, request: LoadRequest): Promise<Lo
     const derived = [...reader.derivedColumns].map(
       (column) => `The column ${quote(column)} was not loaded, as the server sets its values`,
     );
-    return { rows, created: inferred?.descriptions, notes: [...table.notes, ...derived] };
+    return {
+      rows,
+      created: inferred?.descriptions,
+      notes: [...table.notes, ...(inferred?.doubts ?? []), ...derived],
+    };
   });
 }
 

@@ -10,7 +10,8 @@ import { type FindByKey, findReferenced, resolveLinkEnds } from './link-ends';
 import { locateError } from './locate-error';
 import type { Entry, RowReader } from './row-reader';
 
-const BATCH_SIZE = 500;
+// Larger batches outlive the young generation of the heap, which costs both time and memory.
+const BATCH_SIZE = 250;
 
 /** The links of a saved row to objects that later rows may create. */
 interface LateLink extends Entry {
@@ -39,10 +40,17 @@ export class Loader {
   /** Returns the number of rows. */
   async load(onProgress: (rows: number) => void): Promise<number> {
     let count = 0;
+    // Batches of one size repeat their statements, which are then prepared once.
+    let batch: Entry[] = [];
     for await (const entries of this.reader.entries()) {
-      for (const batch of chunksOf(entries, BATCH_SIZE)) await this.loadBatch(batch);
+      for (const entry of entries) {
+        if (batch.push(entry) < BATCH_SIZE) continue;
+        await this.loadBatch(batch);
+        batch = [];
+      }
       onProgress((count += entries.length));
     }
+    await this.loadBatch(batch);
     for (const links of chunksOf(this.waiting.splice(0), BATCH_SIZE)) await this.link(links);
     await this.settle();
     return count;

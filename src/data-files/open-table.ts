@@ -21,7 +21,9 @@ export async function openTable(
   const text = await openText(bytes, options);
   const isJson = format?.startsWith('json') ?? /^\s*(\[\s*[{\]]|\{)/.test(await sampleOf(text, 1024));
   const table = await (isJson ? openJson(text, isKnown) : openCsv(text, isKnown, options));
-  if (text.assumedEncoding === undefined) return table;
-  const note = `The file is not UTF-8, and was read as ${text.assumedEncoding}; ${options.spell('encoding')} names another encoding`;
-  return { ...table, notes: [note, ...table.notes] };
+  if (text.assumedEncoding !== undefined)
+    table.notes.add(
+      `The file is not UTF-8, and was read as ${text.assumedEncoding}; ${options.spell('encoding')} names another encoding`,
+    );
+  return table;
 }

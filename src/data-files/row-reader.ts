@@ -94,8 +94,9 @@ export class RowReader {
   private inputOf(row: Row): Entry['input'] {
     const type = this.typeOf(row);
     const input: Entry['input'] = {};
+    const known = this.meanings.get(type);
     row.columns.forEach((name, index) => {
-      const column = this.meaningOf(type, row, name);
+      const column = known?.get(name) ?? this.meaningOf(type, row, name);
       const given = row.values[index];
       const value = typeof given === 'string' && this.options.nulls.includes(given.trim()) ? null : given;
       // A table of several subtypes has empty cells where a row's type lacks the attribute.

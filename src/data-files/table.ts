@@ -10,8 +10,8 @@ export interface Table {
   /** Absent in JSON, where each row names its own columns. */
   readonly header?: Pick<Row, 'number' | 'columns'>;
   readonly delimiter?: string;
-  /** What was assumed or passed over, for the user to check. */
-  readonly notes: readonly string[];
+  /** What was assumed or passed over, for the user to check. Reading the rows can add to it. */
+  readonly notes: Set<string>;
   /** Reads the file from its start, some rows at a time. */
   readonly rows: () => AsyncIterable<readonly Row[]>;
 }

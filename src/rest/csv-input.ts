@@ -42,10 +42,10 @@ export async function writeCsvRows(
   const response = await write(entries.map(({ input }) => input)).catch((error: unknown) => {
     throw locateError(error, entries, reader);
   });
-  if (table.notes.length === 0) return response;
+  if (table.notes.size === 0) return response;
   return {
     ...response,
-    body: `${response.body.slice(0, -1)},"info":${JSON.stringify({ notes: table.notes })}}`,
+    body: `${response.body.slice(0, -1)},"info":${JSON.stringify({ notes: [...table.notes] })}}`,
   };
 }
 
