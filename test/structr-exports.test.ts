@@ -195,6 +195,7 @@ test('Structr 6: traits, tree form, dashed ids, type grants and Latin-1', async 
   expect(
     (await anonymous.with({ 'x-user': 'old', 'x-password': 'f00d' }).get('/me')).body.errors[0].token,
   ).toBe('wrong_credentials');
+  expect(report).toContainEqual(line(/Windows-1252: schema\/Tagged\/methods\/hello.0$/));
   const skipped = [
     /stale$/,
     /nobody$/,

@@ -29,7 +29,12 @@ export function addDeploymentCommands(program: Command): void {
     flag('allowDataLoss', 'go ahead where stored data has no place in the application'),
     flag('extendExistingApp', 'keep the parts of the stored schema that the folder does not mention'),
   ];
-  withOptions(program.command('import <folder>'), [...databaseOptions(), keyOption(), smtpOption(), ...importOptions])
+  withOptions(program.command('import <folder>'), [
+    ...databaseOptions(),
+    keyOption(),
+    smtpOption(),
+    ...importOptions,
+  ])
     .description('import an application in the deployment format, all or nothing')
     .action(async (folder: string, flags: EngineSettings & ImportOptions) => {
       const adminPassword = givenAdminPassword();

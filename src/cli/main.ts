@@ -7,6 +7,7 @@ import { audit } from '../engine/explain/audit';
 import { openEngine } from '../server';
 import { auditReport } from './audit-report';
 import { addDeploymentCommands } from './deployment';
+import { addLoadCommand } from './load';
 import { type DatabaseFlags, databaseOptions, flag, type ServeFlags, serveOptions } from './options';
 import { runProgram, withOptions } from './run-program';
 import { serve } from './serve';
@@ -62,5 +63,6 @@ withOptions(program.command('reset-password <user>'), databaseOptions())
   });
 
 addDeploymentCommands(program);
+addLoadCommand(program);
 
 runProgram(program);

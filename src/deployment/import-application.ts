@@ -151,6 +151,7 @@ function importFolder(
     const unread = names.flatMap((name) =>
       known.includes(name) ? folder.filesAt(name).filter((file) => !folder.wasRead(file)) : [name],
     );
+    context.report.list('converted', 'Files', 'not Unicode, and read as Windows-1252', folder.guessed);
     context.report.list('skipped', 'Files', 'not part of the format, or not listed', unread);
     return adminPassword;
   });

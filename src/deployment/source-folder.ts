@@ -1,6 +1,7 @@
+import { isUtf8 } from 'node:buffer';
 import { createReadStream, existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
-import { decodeText } from '../data-files/encoding';
+import { decodeText, markedEncoding } from '../data-files/encoding';
 import { parseJson } from '../http/json';
 import type { Limits } from '../operation/limits';
 import { Fields, invalidDeployment } from './fields';
@@ -12,6 +13,8 @@ export class SourceFolder {
     private readonly limits: Limits,
     private readonly prefix = '',
     private readonly opened = new Set<string>(),
+    /** The files that were not Unicode, so that their encoding is a guess. */
+    readonly guessed = new Set<string>(),
   ) {}
 
   static open(path: string, limits: Limits): SourceFolder {
@@ -22,7 +25,7 @@ export class SourceFolder {
 
   /** The same folder, with paths that start in one of its subfolders. */
   within(name: string): SourceFolder {
-    return new SourceFolder(this.root, this.limits, `${this.placeOf(name)}/`, this.opened);
+    return new SourceFolder(this.root, this.limits, `${this.placeOf(name)}/`, this.opened, this.guessed);
   }
 
   /** The path as errors and the report name it. */
@@ -48,7 +51,9 @@ export class SourceFolder {
   }
 
   text(path: string): string {
-    return decodeText(this.bytes(path));
+    const bytes = this.bytes(path);
+    if (!markedEncoding(bytes) && !isUtf8(bytes)) this.guessed.add(this.placeOf(path));
+    return decodeText(bytes);
   }
 
   json(path: string): unknown {

@@ -36,10 +36,10 @@ export function registerRestApi(app: FastifyInstance, services: Services): void 
 
 export function sendRestResponse(
   reply: FastifyReply,
-  { status, body, location }: RestResponse,
+  { status, body, location, contentType = JSON_TYPE }: RestResponse,
 ): FastifyReply {
   if (location) reply.header('location', location);
-  return reply.code(status).type(JSON_TYPE).send(body);
+  return reply.code(status).type(contentType).send(body);
 }
 
 export function sendRestError(error: unknown, reply: FastifyReply, limits: Limits): FastifyReply {

@@ -1,10 +1,7 @@
-import { derivedId, newId } from '../../model/ids';
+import { isRecord } from '../../model/collections';
+import type { SchemaDefinition } from '../../model/definition';
+import { derivedId, isId, newId } from '../../model/ids';
 import { type Fields, invalidDeployment } from '../fields';
-
-interface Stored {
-  readonly id: string;
-  readonly key: string;
-}
 
 /**
  * Finds the stored part that an imported one continues: the one with its id, or else its namesake. A rename
@@ -15,13 +12,14 @@ export class PartIds {
   private readonly byKey: Map<string, string>;
   private readonly taken = new Set<string>();
 
-  /** `named` holds the ids that the import names anywhere. A key starts with the kind of its part. */
-  constructor(
-    stored: readonly Stored[],
-    private readonly named: ReadonlySet<string>,
-  ) {
+  /** The ids that the import names anywhere. */
+  private readonly named: ReadonlySet<string>;
+
+  constructor(definition: SchemaDefinition, schema: Fields) {
+    const stored = keysOf(definition);
+    this.named = new Set(idsIn(schema.raw));
     for (const { id, key } of stored) this.storedKinds.set(id, kindIn(key));
-    this.byKey = new Map(stored.filter(({ id }) => !named.has(id)).map(({ id, key }) => [key, id]));
+    this.byKey = new Map(stored.filter(({ id }) => !this.named.has(id)).map(({ id, key }) => [key, id]));
   }
 
   idFor(key: string, given: string | undefined, { place }: Fields): string {
@@ -48,4 +46,29 @@ export function keyOf(kind: string, ...path: readonly (string | null)[]): string
 
 function kindIn(key: string): string {
   return key.split('/')[0] ?? '';
+}
+
+function keysOf({
+  types,
+  attributes,
+  methods,
+  views,
+  relationships,
+}: SchemaDefinition): { id: string; key: string }[] {
+  const members = Object.entries({ attribute: attributes, method: methods, view: views });
+  return [
+    ...types.map(({ id, name }) => ({ id, key: keyOf('type', name) })),
+    ...members.flatMap(([kind, parts]) =>
+      parts.map(({ id, typeId, name }) => ({ id, key: keyOf(kind, typeId, name) })),
+    ),
+    ...relationships.map((one) => ({
+      id: one.id,
+      key: keyOf('relationship', one.sourceId, one.relationshipType, one.targetId),
+    })),
+  ];
+}
+
+function idsIn(part: unknown): string[] {
+  if (Array.isArray(part)) return part.flatMap(idsIn);
+  return isRecord(part) ? Object.values(part).flatMap(idsIn) : isId(part) ? [part] : [];
 }

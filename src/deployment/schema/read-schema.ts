@@ -1,9 +1,7 @@
 import { SchemaDraft } from '../../management/schema-draft';
 import { buildModel } from '../../model/build-model';
 import { builtInId, EMPTY_DEFINITION } from '../../model/built-in';
-import { isRecord } from '../../model/collections';
 import type { SchemaDefinition } from '../../model/definition';
-import { isId } from '../../model/ids';
 import type { Origin } from '../conf';
 import { Fields } from '../fields';
 import type { Report } from '../report';
@@ -14,6 +12,7 @@ import { readProperty } from './properties';
 import { readRelationship, type RelationshipFields, withKeepForAdd } from './relationships';
 import { propertiesOf, type SelectedType, type Selection } from './select-definitions';
 import { OWN_PROPERTIES } from './structr-built-ins';
+import { copiesOfRelationship, copyOf, donorsOf, firstOfEachName, furtherTraitsOf } from './traits';
 
 /** An attribute, method or relationship that is carried if the model cannot hold it. */
 export interface Doubtful extends CarriedMember {
@@ -48,7 +47,7 @@ export class SchemaReader {
     readonly origin: Origin,
     readonly report: Report,
   ) {
-    this.ids = new PartIds(keysOf(stored), new Set(idsIn(schema.raw)));
+    this.ids = new PartIds(stored, schema);
     const types = [...this.selection.types.values()];
     for (const type of types) this.addType(type);
     for (const type of types) this.addMembers(type);
@@ -98,7 +97,9 @@ export class SchemaReader {
     const { name, parent, fields } = type;
     if (parent) this.draft.updateType(name, { parent });
     if (fields.has('grants')) this.typeGrants.set(name, fields.object('grants'));
-    const donors = this.donorsOf(type);
+    const donors = donorsOf(this.selection, type);
+    for (const lost of furtherTraitsOf(this.selection, type).filter(({ role }) => role === 'shared'))
+      this.report.add('warning', name, `it is no ${lost.name}, as only the first trait becomes the parent`);
     this.report.list(
       'converted',
       name,
@@ -114,21 +115,6 @@ export class SchemaReader {
       firstOfEachName([type, ...donors].map((from) => this.methodsFrom(from, from !== type))),
     );
     this.addViews(type, donors);
-  }
-
-  /** The further traits with their ancestors, apart from what the type inherits anyway. */
-  private donorsOf(type: SelectedType): SelectedType[] {
-    const ancestry = (names: readonly string[]): Set<SelectedType> => {
-      const found = new Set(names.flatMap((name) => this.selection.types.get(name) ?? []));
-      for (const { parent, mixins } of found)
-        for (const base of [parent ?? [], mixins].flat()) found.add(this.selection.types.get(base) ?? type);
-      return found;
-    };
-    const inherited = ancestry(type.parent ? [type.parent] : []);
-    const donors = [...ancestry(type.mixins)].filter((donor) => donor !== type && !inherited.has(donor));
-    for (const { name } of donors.filter(({ role }) => role === 'shared'))
-      this.report.add('warning', type.name, `it is no ${name}, as only the first trait becomes the parent`);
-    return donors.filter(({ role }) => role !== 'shared');
   }
 
   private addAttribute(type: SelectedType, from: SelectedType, name: string, given: Fields): void {
@@ -252,23 +238,8 @@ export class SchemaReader {
       ['properties', 'views', 'methods'].filter((key) => key in fields.remainder()),
     );
 
-    for (const type of this.selection.types.values()) {
-      for (const donor of type.mixins.length > 0 ? this.donorsOf(type) : []) {
-        const { source, target, sourceName, targetName } = converted;
-        if (source === donor.name)
-          this.createRelationship(
-            { ...converted, source: type.name, sourceName: sourceName && sourceName + type.name },
-            undefined,
-            fields,
-          );
-        if (target === donor.name)
-          this.createRelationship(
-            { ...converted, target: type.name, targetName: targetName && targetName + type.name },
-            undefined,
-            fields,
-          );
-      }
-    }
+    for (const copy of copiesOfRelationship(this.selection, converted))
+      this.createRelationship(copy, undefined, fields);
   }
 
   private createRelationship(
@@ -299,43 +270,4 @@ export class SchemaReader {
     if (Object.keys(keys).length > 0) this.carried.keys[id] = keys;
     for (const key of Object.keys(keys)) this.report.add('carried', 'Schema', 'keys without effect', key);
   }
-}
-
-function copyOf({ raw: { id: _id, ...rest }, place }: Fields): Fields {
-  return new Fields(rest, place);
-}
-
-/** The entries of the first list, and of each later one those whose names are new. */
-function firstOfEachName<T>(lists: readonly (readonly (readonly [string, T])[])[]): [string, T][] {
-  const all: [string, T][] = [];
-  for (const list of lists) {
-    const known = new Set(all.map(([name]) => name));
-    for (const [name, value] of list) if (!known.has(name)) all.push([name, value]);
-  }
-  return all;
-}
-
-function keysOf({
-  types,
-  attributes,
-  methods,
-  views,
-  relationships,
-}: SchemaDefinition): { id: string; key: string }[] {
-  const members = Object.entries({ attribute: attributes, method: methods, view: views });
-  return [
-    ...types.map(({ id, name }) => ({ id, key: keyOf('type', name) })),
-    ...members.flatMap(([kind, parts]) =>
-      parts.map(({ id, typeId, name }) => ({ id, key: keyOf(kind, typeId, name) })),
-    ),
-    ...relationships.map((one) => ({
-      id: one.id,
-      key: keyOf('relationship', one.sourceId, one.relationshipType, one.targetId),
-    })),
-  ];
-}
-
-function idsIn(part: unknown): string[] {
-  if (Array.isArray(part)) return part.flatMap(idsIn);
-  return isRecord(part) ? Object.values(part).flatMap(idsIn) : isId(part) ? [part] : [];
 }

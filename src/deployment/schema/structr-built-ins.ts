@@ -53,5 +53,7 @@ export const OWN_VIEWS = words('public ui all fav category editWidget _html_ _ht
 export function implicitPropertiesOf(type: string): JsonObject {
   if (type !== 'Location') return {};
   const typeOf = (name: string): string => (LOCATION_NUMBERS.includes(name) ? 'number' : 'string');
-  return Object.fromEntries([...LOCATION_TEXTS, ...LOCATION_NUMBERS].map((name) => [name, { type: typeOf(name) }]));
+  return Object.fromEntries(
+    [...LOCATION_TEXTS, ...LOCATION_NUMBERS].map((name) => [name, { type: typeOf(name) }]),
+  );
 }

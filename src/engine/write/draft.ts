@@ -6,6 +6,7 @@ import { ALL_RIGHTS, type Permission, RIGHTS } from '../../model/permissions';
 import { isPrivileged } from '../../operation/caller';
 import { forbidden, type RequestError } from '../../operation/errors';
 import { EVERYTHING, type Filter, idIn } from '../../operation/filter';
+import type { Input } from '../../operation/operation';
 import { type ObjectIdentity, type ResultObject, valueOf } from '../../operation/result';
 import { findObjects } from '../read/find';
 import { isReadLater } from '../read/projection';
@@ -30,6 +31,8 @@ export interface Draft extends ObjectIdentity {
   notions?: Map<string, readonly ResultObject[]>;
   newOwnerId?: string | null;
   linksChanged: boolean;
+  /** The entry of the write that is about this object. */
+  origin?: Input;
 }
 
 export function lacksRight({ id, type }: ObjectIdentity, permission: Permission): RequestError {
@@ -149,6 +152,7 @@ export class Drafts {
       changes: new Map(),
       functionInputs: new Map(),
       linksChanged: false,
+      origin: undefined,
     };
     this.byId.set(id, draft);
     return draft;

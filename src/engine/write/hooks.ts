@@ -6,6 +6,7 @@ import type { ObjectIdentity } from '../../operation/result';
 import { findObjects } from '../read/find';
 import type { Invocation } from '../scripts';
 import type { Change } from './journal';
+import { blame } from './origin';
 import { changeOf, isWatched } from './record-changes';
 import { assertRequiredLinks } from './required-links';
 import type { Transaction } from './transaction';
@@ -28,14 +29,19 @@ export async function settle(transaction: Transaction): Promise<void> {
   for (const change of journal.waiting) {
     [journal.current, change.hasRun] = [change, true];
     for (const invocation of invocationsOf(change, change.isNew ? 'onCreate' : 'onSave')) {
-      if (!journal.changes.get(change.id)?.deleted)
-        await request.scripting.run({ ...transaction, caller: change.caller }, invocation);
+      if (journal.changes.get(change.id)?.deleted) continue;
+      await request.scripting
+        .run({ ...transaction, caller: change.caller }, invocation)
+        .catch((error: unknown) => {
+          throw blame(error, change.origin);
+        });
     }
   }
   journal.current = undefined;
   journal.waiting.length = 0;
-  for (const faults of journal.faults.values())
-    if (faults.size > 0) throw validationFailure([...faults.values()]);
+  for (const [id, faults] of journal.faults)
+    if (faults.size > 0)
+      throw blame(validationFailure([...faults.values()]), journal.changes.get(id)?.origin);
   await assertRequiredLinks(transaction);
 }
 

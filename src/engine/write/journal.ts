@@ -2,6 +2,7 @@ import type { Value } from '../../model/kinds';
 import type { TypeModel } from '../../model/model';
 import type { Problem } from '../../model/problem';
 import type { Caller } from '../../operation/caller';
+import type { Input } from '../../operation/operation';
 import type { ObjectIdentity, ResultObject } from '../../operation/result';
 import type { Revisions } from '../../store/revisions';
 import type { Mail } from '../mailer';
@@ -35,6 +36,7 @@ export interface Change extends ObjectIdentity {
   hasRun?: boolean;
   /** What other objects' hooks have done to it since, for which `onSave` runs again. */
   followUp?: Change;
+  readonly origin?: Input;
   /** Set from the moment that its deletion starts. */
   deleted?: { readonly lastSeen: ResultObject | undefined };
 }

@@ -36,11 +36,20 @@ export function changeOf(transaction: Transaction, object: ObjectIdentity, isNew
 
 function queued(
   { journal, caller, running }: Transaction,
-  { id, type }: ObjectIdentity,
+  { id, type, origin }: ObjectIdentity & Pick<Draft, 'origin'>,
   isNew: boolean,
 ): Change {
   const modifications = { before: {}, after: {}, added: {}, removed: {} };
-  const change = { id, type, isNew, caller, cause: running, setOffBy: journal.current, modifications };
+  const change = {
+    id,
+    type,
+    isNew,
+    caller,
+    cause: running,
+    origin,
+    setOffBy: journal.current,
+    modifications,
+  };
   journal.waiting.push(change);
   return change;
 }
