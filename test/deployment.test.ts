@@ -92,7 +92,7 @@ async function buildApplication(target) {
   await admin.create('SchemaGrant', { schemaNode: { name: 'Bug' }, principal: team, allowWrite: true });
   await admin.create('Localization', { name: 'yes', locale: 'de', localizedName: 'ja' });
   await admin.create('MailTemplate', [
-    { name: '../up', locale: 'en', text: 'One' },
+    { name: '../up', locale: 'en', text: '\ufeffOne' },
     { name: '../UP', locale: 'en', text: '' },
   ]);
   await imported(
@@ -470,4 +470,74 @@ test('the commands import into a new database, and export it', async () => {
     errors: line(/^error: .*not a folder\n$/),
   });
   await drop();
+});
+
+test('an export removes only what the format owns', async () => {
+  const project = folder({ 'deploy.conf': 'host = a', 'pages/index.tsx': 'x' });
+  expect((await admin.post('/maintenance/deploy', { mode: 'export', target: project })).status).toBe(422);
+  const foreign = { 'data/live.db': 'a', 'security/policy.md': 'b', 'schema/notes.sql': 'c' };
+  const target = folder({
+    ...OWN_CONF,
+    ...foreign,
+    'schema/Old/methods/gone': '1',
+    'data/nodes/Old.json': [],
+  });
+  const files = await exported(server, target, { data: true });
+  expect(files).toMatchObject(foreign);
+  expect(Object.keys(files).filter((path) => path.includes('Old'))).toEqual([]);
+  expect((await admin.post('/maintenance/deployData', { mode: 'export', target })).status).toBe(422);
+  expect(
+    (await admin.post('/maintenance/deploy', { mode: 'export', target: join(target, 'data/live.db/x') }))
+      .status,
+  ).toBe(422);
+});
+
+test('old data does not undo later changes without consent', async () => {
+  await server.defineType('Desk');
+  await server.relate('User.desk', '1:1', 'Desk.user');
+  const boss = await server.user('boss', { isAdmin: true, desk: await admin.create('Desk') });
+  const target = folder();
+  await exported(server, target, { data: true });
+  await admin.must('PUT', `/User/${boss.id}`, {
+    isAdmin: false,
+    blocked: true,
+    desk: await admin.create('Desk'),
+  });
+  const { entries } = await admin.must('POST', '/maintenance/deploy', { mode: 'export', target });
+  expect(entries).toMatchObject([{ outcome: 'warning', subject: 'data/' }]);
+  expect(outcome(await deploy(server, target))).toEqual([409, 'data_loss']);
+  const expected = [
+    /become admins: boss$/,
+    /no longer blocked: boss$/,
+    /^loss .*since the export/,
+    /^loss .*give way/,
+  ];
+  expect(await imported(server, target, { dryRun: true })).toEqual(
+    expect.arrayContaining(expected.map(line)),
+  );
+});
+
+test('a type grant that the schema no longer has is revoked, and one for a stored user is pointed out', async () => {
+  await server.user('Staff');
+  expect(await imported(server, own({ Note: { grants: { Staff: { read: true } } } }))).toContainEqual(
+    line(/^warning .*stored users.*Staff$/),
+  );
+  expect(await imported(server, own({ Note: {} }))).toEqual(['imported Type grants: 1 removed']);
+  expect(await admin.read('/SchemaGrant')).toEqual([]);
+  expect((await deploy(server, own({ Note: { grants: { 'a\0': {} } } }))).status).toBe(422);
+});
+
+test('files are renamed by id, and a stored folder that joins the application is pointed out', async () => {
+  const [first, second] = ['a', 'b'].map((digit) => ({ id: digit.repeat(32) }));
+  await admin.create('File', { name: 'private', parent: await admin.create('Folder', { name: 'uploads' }) });
+  await imported(server, own({}, { 'files/c': '1', 'files.json': { '/c': first } }));
+  const list = { '/old': first, '/c': second, '/uploads': { type: 'Folder', includeInFrontendExport: true } };
+  expect(
+    await imported(server, own({}, { 'files/old': '1', 'files/c': '22', 'files.json': list })),
+  ).toContainEqual(line(/^warning .*each export: \/uploads$/));
+  expect(await admin.read('/File?_sort=name')).toMatchObject([
+    { ...second, size: 2 },
+    { ...first, name: 'old' },
+    { name: 'private' },
+  ]);
 });

@@ -317,3 +317,45 @@ test('a pointer to a type that the export lacks is an error', async () => {
     line(/Bug: there is no type Task/),
   ]);
 });
+
+test('checks and secrets of an export stay in force, and its leftovers do not stop it', async () => {
+  const text = { type: 'string' };
+  const report = await imported(
+    server,
+    folder({
+      ...schemaOf({
+        Base: {},
+        Guard: {
+          properties: { code: text },
+          methods: { onCreate: { source: "assert(not(equal(this.name, 'bad')), 422, 'no')" } },
+        },
+        Item: {
+          traits: ['Base', 'Guard'],
+          properties: { code: text, token: { ...text, serializationDisabled: true } },
+          views: { public: ['token'], info: ['name'], 'my-view': [] },
+          methods: { onCreate: { source: '1' }, info: { source: '1' } },
+        },
+        Person: { isBuiltinType: true, properties: { firstName: text, nickname: text } },
+        Member: { $extends: 'https://structr.org/v1.1/static/org.structr.web.entity.User' },
+        ...link('Item', 'ON', 'Page'),
+      }),
+      'localizations.json': [{ name: 'a', locale: null }],
+      'security/grants.json': [{ flags: 1 }],
+      'security/cors-settings.json': [{ requestUri: null }],
+    }),
+  );
+  expect((await admin.post('/Item', { name: 'bad' })).body.message).toBe('no');
+  expect(await admin.read(`/Item/${await admin.create('Item', { token: 'x' })}`)).not.toHaveProperty('token');
+  await admin.create('Person', { nickname: 'N' });
+  await admin.create('Member', { name: 'ann', password: 'ann secret' });
+  const expected = [
+    /^warning Item.token/,
+    /^warning Item: .*first counts: code$/,
+    /^carried Item.info/,
+    /^skipped Item\/my-view/,
+    /^converted Page/,
+    ...['locale', 'signature', 'requestUri'].map((key) => new RegExp(`^skipped .*: ${key}$`)),
+  ];
+  for (const pattern of expected) expect(report).toContainEqual(line(pattern));
+  await expectRoundTrip();
+});

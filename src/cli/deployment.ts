@@ -1,6 +1,8 @@
+import { existsSync, rmSync } from 'node:fs';
 import type { Command } from 'commander';
 import { exportApplication } from '../deployment/export-application';
 import { importApplication, type ImportOptions, type ImportResult } from '../deployment/import-application';
+import type { ReportEntry } from '../deployment/report';
 import { assertKeyFits } from '../engine/check-encryption';
 import type { Session } from '../engine/session';
 import { SYSTEM } from '../operation/caller';
@@ -38,9 +40,12 @@ export function addDeploymentCommands(program: Command): void {
     .description('import an application in the deployment format, all or nothing')
     .action(async (folder: string, flags: EngineSettings & ImportOptions) => {
       const adminPassword = givenAdminPassword();
+      const { database = '' } = flags;
+      const existed = existsSync(database);
       const result = await withSystemSession(flags, (session) =>
         importApplication(session, folder, { ...flags, adminPassword }),
       );
+      if (result.dryRun && !existed) rmSync(database, { force: true });
       console.log(reportOf(result));
       if (result.adminPassword !== undefined && adminPassword === undefined)
         console.log(`Created the user admin. Its password is shown only this once: ${result.adminPassword}`);
@@ -52,22 +57,22 @@ export function addDeploymentCommands(program: Command): void {
   ])
     .description('export the application in the deployment format')
     .action(async (folder: string, flags: EngineSettings & { data?: boolean }) => {
-      await withSystemSession({ ...flags, mustExist: true }, (session) =>
+      const entries = await withSystemSession({ ...flags, mustExist: true }, (session) =>
         exportApplication(session, folder, flags),
       );
-      console.log(`Exported to ${folder}`);
+      console.log([...entries.map(lineOf), `Exported to ${folder}`].join('\n'));
     });
 }
 
+// Names come from the folder, and must not steer the terminal.
+function lineOf({ outcome, subject, text }: ReportEntry): string {
+  const escaped = (character: string): string =>
+    `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return `${outcome.padEnd(10)}${subject}: ${text}`.replace(/\p{Cc}/gu, escaped);
+}
+
 function reportOf({ dryRun, entries }: ImportResult): string {
-  // Names come from the folder, and must not steer the terminal.
-  const lines = entries.map(({ outcome, subject, text }) =>
-    `${outcome.padEnd(10)}${subject}: ${text}`.replace(/\p{Cc}/gu, (character) =>
-      JSON.stringify(character)
-        .slice(1, -1)
-        .replace(/\p{Cc}/u, '?'),
-    ),
-  );
+  const lines = entries.map(lineOf);
   const needsConsent = entries.some(({ outcome }) => outcome === 'loss')
     ? ' The import needs --allow-data-loss.'
     : '';

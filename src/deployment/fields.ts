@@ -1,5 +1,6 @@
 import { isRecord } from '../model/collections';
 import { isId } from '../model/ids';
+import { isStorableText } from '../model/kinds/string';
 import { quote } from '../model/problem';
 import { type RequestError, unprocessable } from '../operation/errors';
 
@@ -7,6 +8,16 @@ export type JsonObject = Readonly<Record<string, unknown>>;
 
 export function invalidDeployment(place: string, reason: string): RequestError {
   return unprocessable(`${place}: ${reason}`, { token: 'invalid_deployment', place, detail: reason });
+}
+
+/** What the file system refuses is for the operator to mend, and no fault of the server. */
+export async function withFileErrors<T>(place: string, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    const { syscall, path, message } = error as NodeJS.ErrnoException;
+    throw syscall && path ? invalidDeployment(place, message) : error;
+  }
 }
 
 /** Whether a value says no more than its absence would. */
@@ -56,7 +67,8 @@ export class Fields {
   /** Structr writes `""` where there is no value. */
   text(key: string): string | null {
     const value = this.get(key) ?? '';
-    if (typeof value === 'string') return value || null;
+    if (typeof value === 'string')
+      return isStorableText(value) ? value || null : this.refuse(key, 'text without NUL');
     return typeof value === 'number' || typeof value === 'boolean' ? String(value) : this.refuse(key, 'text');
   }
 
@@ -102,11 +114,6 @@ export class Fields {
   /** The values of a map whose values are objects. */
   members(): [name: string, fields: Fields][] {
     return Object.keys(this.raw).map((key) => [key, this.object(key)]);
-  }
-
-  /** What was never read, nulls included. */
-  unread(): JsonObject {
-    return Object.fromEntries(Object.entries(this.raw).filter(([key]) => !this.seen.has(key)));
   }
 
   /** What says something and was never read, or is named. */

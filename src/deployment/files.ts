@@ -85,9 +85,15 @@ export async function importFiles(restorer: Restorer, folder: SourceFolder): Pro
   if (paths.length === 0) return;
 
   const places = await placesOf(transaction);
-  const holders = new Map([...places].map(([id, { path }]) => [path, id]));
+  const listedIds = new Set([...listed.values()].map((fields) => fields.id('id')));
+  const holders = new Map(
+    [...places].filter(([id]) => !listedIds.has(id)).map(([id, { path }]) => [path, id]),
+  );
   const storedTypeIds = await storedTypeIdsOf(transaction.reader, [...places.keys()]);
   const parents = new Set(paths.flatMap((path) => ancestryOf(path).slice(0, -1)));
+  const withStrangers = new Set(
+    [...places].filter(([id]) => !listedIds.has(id)).map(([, { parentId }]) => parentId),
+  );
   const ids = new Map<string, string>();
 
   function recordOf(path: string): ObjectRecord[] {
@@ -112,6 +118,19 @@ export async function importFiles(restorer: Restorer, folder: SourceFolder): Pro
         'stored files that are not part of the application would be overwritten',
         path,
       );
+
+    if (
+      isFolder &&
+      fields.raw[FLAG] === true &&
+      places.get(id)?.isExported === false &&
+      withStrangers.has(id)
+    )
+      context.report.add(
+        'warning',
+        FILES.list,
+        'what is stored in these folders will be part of each export',
+        path,
+      );
     ids.set(path, id);
     const above = ancestryOf(path).slice(0, -1);
     const isCovered =
@@ -125,7 +144,6 @@ export async function importFiles(restorer: Restorer, folder: SourceFolder): Pro
     const stored = fields.has('type') ? undefined : model.typesById.get(storedTypeIds.get(id) ?? '');
     const type: TypeModel =
       stored && isA(stored, declared) ? stored : restorer.typeOf(fields, declared, FILES.list);
-    fields.ignore('name', 'parent');
     return [{ id, type, fields, implied, file: FILES.list }];
   }
 

@@ -4,7 +4,7 @@ import { derivedId } from '../model/ids';
 import { sql } from '../store/sql';
 import { Fields } from './fields';
 import { changeFor, sharesOf } from './grant-migration';
-import type { ImportContext } from './import-context';
+import { entriesWith, type ImportContext } from './import-context';
 import { GRANTS_FILE } from './layout';
 import { type DumpedObject, dumpFamily, sortedBy } from './objects/dump-objects';
 import type { Restorer } from './objects/restore-objects';
@@ -41,14 +41,14 @@ export async function importGrants(restorer: Restorer, entries: readonly Fields[
   if (wanted.length < entries.length)
     context.report.add('skipped', GRANTS_FILE, `${entries.length - wanted.length} grant(s) without flags`);
   const type = transaction.model.resourceAccess;
-  const records = wanted.flatMap((entry, index) => {
+  const records = entriesWith(context, 'signature', wanted).flatMap((entry, index, all) => {
     const signature = entry.requiredText('signature');
     const id =
       entry.id('id') ??
       derivedId(
         'grant',
         signature,
-        String(wanted.slice(0, index).filter(({ raw }) => raw.signature === signature).length),
+        String(all.slice(0, index).filter(({ raw }) => raw.signature === signature).length),
       );
     warnAbout(context, signature, entry);
     return migrated(context, signature, entry).map((fields, part) => ({

@@ -7,10 +7,10 @@ import { importCarriedFiles } from './carried-files';
 import { type Origin, readOrigin } from './conf';
 import { readCorsSettings } from './cors-settings';
 import { importLinks, importNodes, namesListedIn } from './data';
-import { Fields, invalidDeployment } from './fields';
+import { Fields, invalidDeployment, withFileErrors } from './fields';
 import { importFiles } from './files';
 import { importGrants, removeGrants, reportGrantChanges } from './grants';
-import type { ImportContext } from './import-context';
+import { entriesWith, type ImportContext } from './import-context';
 import * as layout from './layout';
 import { modelForRestoring, Restorer } from './objects/restore-objects';
 import { Report, type ReportEntry } from './report';
@@ -49,7 +49,7 @@ export function importApplication(
     options,
     [...layout.APPLICATION_ENTRIES, layout.DATA_FOLDER],
     async (context, folder) => {
-      const { alteration, origin, report } = context;
+      const { alteration, report } = context;
       const data = folder.within(layout.DATA_FOLDER);
       const isNew = !(await hasPrincipals(alteration.connection));
       await runDeployScript(context, folder, layout.SCRIPTS.before);
@@ -57,7 +57,7 @@ export function importApplication(
       const formerGrants = grants && (await removeGrants(context));
       const schema = schemaIn(context, folder);
       const schemaOptions = {
-        extend: options.extendExistingApp === true,
+        extend: options.extendExistingApp === true || !folder.has(layout.SCHEMA_FILE),
         typesWithData: namesListedIn(data, layout.DATA.nodes),
       };
       const grantsInSchema = schema && (await importSchema(context, schema, schemaOptions));
@@ -74,7 +74,7 @@ export function importApplication(
         return password;
       });
       const listed = folder.list(layout.TYPE_GRANTS_FILE);
-      if (listed || grantsInSchema?.size || (schema && origin.isStructr && !schemaOptions.extend))
+      if (listed || schema)
         await replaceTypeGrants(
           context,
           readTypeGrants(grantsInSchema ?? new Map(), listed ?? []),
@@ -147,7 +147,7 @@ function importFolder(
       `there is nothing to import; expected one of ${known.slice(2, 4).join(', ')}`,
     );
   return runImport(session, options, readOrigin(folder), async (context) => {
-    const adminPassword = await work(context, folder);
+    const adminPassword = await withFileErrors(path, () => work(context, folder));
     const unread = names.flatMap((name) =>
       known.includes(name) ? folder.filesAt(name).filter((file) => !folder.wasRead(file)) : [name],
     );
@@ -174,7 +174,7 @@ function runImport(
       .map(({ subject, text }) => `${subject}: ${text}`);
     if (losses.length > 0 && !dryRun && !options.allowDataLoss)
       throw conflict(
-        `This import would destroy data. ${losses.join('; ')}. Allow data loss to go ahead`,
+        `This import would destroy data. ${losses.join('; ').slice(0, 2000)}. Allow data loss to go ahead`,
         losses.map((detail) => ({ token: 'data_loss', detail })),
       );
     return { dryRun, entries, ...(!dryRun && adminPassword !== undefined && { adminPassword }) };
@@ -182,8 +182,14 @@ function runImport(
 }
 
 function schemaIn({ origin, report }: ImportContext, folder: SourceFolder): Fields | undefined {
-  if (!folder.has(layout.SCHEMA_FILE)) return undefined;
-  const inline = withCodeInline(folder.json(layout.SCHEMA_FILE), folder.within('schema'), origin, report);
+  const hasSchema = folder.has(layout.SCHEMA_FILE);
+  if (!hasSchema && !folder.has(layout.GLOBAL_METHODS_FILE)) return undefined;
+  const inline = withCodeInline(
+    hasSchema ? folder.json(layout.SCHEMA_FILE) : { definitions: {} },
+    folder.within('schema'),
+    origin,
+    report,
+  );
   const schema = new Fields(inline, layout.SCHEMA_FILE);
   // Early exports keep the global methods in a file of their own.
   const methods = [...schema.list('methods'), ...(folder.list(layout.GLOBAL_METHODS_FILE) ?? [])];
@@ -193,14 +199,12 @@ function schemaIn({ origin, report }: ImportContext, folder: SourceFolder): Fiel
     : schema;
 }
 
-async function changeSettings(
-  { alteration, origin, report }: ImportContext,
-  cors: readonly Fields[] | undefined,
-): Promise<void> {
+async function changeSettings(context: ImportContext, cors: readonly Fields[] | undefined): Promise<void> {
+  const { alteration, origin, report } = context;
   const stored = alteration.model.definition.settings;
   const settings: Settings = {
     structrCompatibility: origin.structrCompatibility ?? stored.structrCompatibility,
-    cors: cors ? readCorsSettings(cors, report) : stored.cors,
+    cors: cors ? readCorsSettings(entriesWith(context, 'requestUri', cors), report) : stored.cors,
   };
   if (settings.structrCompatibility && !stored.structrCompatibility)
     report.add(

@@ -1,6 +1,6 @@
 import type { Alteration } from '../engine/alteration';
 import type { Origin } from './conf';
-import { invalidDeployment } from './fields';
+import { type Fields, invalidDeployment } from './fields';
 import type { Report } from './report';
 
 /** What each step of an import works with. */
@@ -19,4 +19,11 @@ export function skipOrRefuse(
 ): void {
   if (!origin.isStructr) throw invalidDeployment(place, `${text}: ${name}`);
   report.add('skipped', place, text, name);
+}
+
+/** Structr stores entries that lack what gives them an effect. */
+export function entriesWith(context: ImportContext, key: string, entries: readonly Fields[]): Fields[] {
+  for (const { place } of entries.filter((entry) => entry.text(key) === null))
+    skipOrRefuse(context, place, 'it has no value for', key);
+  return entries.filter((entry) => entry.text(key) !== null);
 }

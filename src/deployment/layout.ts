@@ -46,3 +46,13 @@ export const APPLICATION_ENTRIES: readonly string[] = [
   ...Object.values(SCRIPTS),
   ...CARRIED_GROUPS.flat(),
 ];
+
+/** What an export of the application replaces. */
+export const APPLICATION_PATHS: readonly string[] = [
+  ...APPLICATION_ENTRIES.filter((name) => name !== 'schema' && name !== 'security'),
+  SCHEMA_FILE,
+  ...['_globalMethods', '*/methods', '*/functions'].map((code) => `schema/${code}`),
+  GRANTS_FILE,
+  TYPE_GRANTS_FILE,
+  CORS_FILE,
+];

@@ -1,21 +1,8 @@
-import {
-  createWriteStream,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { createWriteStream, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { isRecord } from '../model/collections';
 import { invalidDeployment } from './fields';
-import { CONF_FILES, SCHEMA_FILE } from './layout';
-
-const STAGING_PREFIX = '.export-';
 
 /** With sorted keys, so that the same content gives the same text. */
 export function stableJson(value: unknown, indent = 0): string {
@@ -34,7 +21,9 @@ export class TargetFolder {
 
   /** It never overwrites, so two names that a file system takes for one are an error. */
   write(path: string, content: string | Buffer, mode = 0o666): void {
-    writeFileSync(this.prepare(path), content, { flag: 'wx', mode });
+    // An import takes the first byte order mark for the file's own.
+    const bytes = typeof content === 'string' ? content.replace(/^\uFEFF/, '$&$&') : content;
+    writeFileSync(this.prepare(path), bytes, { flag: 'wx', mode });
   }
 
   json(path: string, value: unknown): void {
@@ -56,38 +45,4 @@ export class TargetFolder {
       throw invalidDeployment(path, 'this path leads out of the folder');
     return join(this.root, path);
   }
-}
-
-/**
- * Replaces the entries that the format owns, and leaves others such as `.git` alone. They change only once all is
- * written. `write` gets a function for an empty folder, as a transaction may have to start over.
- */
-export async function replaceFolder(
-  path: string,
-  owned: readonly string[],
-  write: (start: () => TargetFolder) => Promise<void>,
-): Promise<void> {
-  assertMayReplace(path);
-  mkdirSync(path, { recursive: true });
-  const staging = mkdtempSync(join(path, STAGING_PREFIX));
-  try {
-    let written = '';
-    await write(() => new TargetFolder((written = mkdtempSync(join(staging, 'try-')))));
-    const fresh = readdirSync(written);
-    for (const name of new Set([...owned, ...fresh])) {
-      if (existsSync(join(path, name))) renameSync(join(path, name), join(staging, name));
-      if (fresh.includes(name)) renameSync(join(written, name), join(path, name));
-    }
-  } finally {
-    rmSync(staging, { recursive: true, force: true });
-  }
-}
-
-function assertMayReplace(path: string): void {
-  if (!existsSync(path)) return;
-  if (!statSync(path).isDirectory()) throw invalidDeployment(path, 'this is not a folder');
-  const isExport = [...CONF_FILES, SCHEMA_FILE].some((name) => existsSync(join(path, name)));
-  // A new repository is as good as empty.
-  if (isExport || readdirSync(path).every((name) => /^(\.|readme|licen[cs]e)/i.test(name))) return;
-  throw invalidDeployment(path, 'this folder holds other files and no export; choose an empty one');
 }

@@ -4,6 +4,7 @@ import { derivedId } from '../model/ids';
 import type { TypeModel } from '../model/model';
 import { idIn } from '../operation/filter';
 import { Fields } from './fields';
+import { entriesWith } from './import-context';
 import { LOCALIZATIONS_FILE, MAIL_TEMPLATES } from './layout';
 import { type DumpedObject, dumpFamily, sortedBy } from './objects/dump-objects';
 import type { Restorer } from './objects/restore-objects';
@@ -19,6 +20,7 @@ const meaningOf = (entry: Readonly<Record<string, unknown>>): string =>
 
 export async function importTexts(restorer: Restorer, folder: SourceFolder): Promise<void> {
   const { localization, mailTemplate } = restorer.transaction.model;
+  const localizations = folder.list(LOCALIZATIONS_FILE);
   const withText = (entry: Fields): Fields => {
     const { filename: _filename, ...rest } = entry.raw;
     const file = entry.text('filename');
@@ -26,7 +28,12 @@ export async function importTexts(restorer: Restorer, folder: SourceFolder): Pro
       ? entry
       : new Fields({ ...rest, text: folder.text(`${MAIL_TEMPLATES.folder}/${file}`) }, entry.place);
   };
-  await replaceAll(restorer, localization, LOCALIZATIONS_FILE, folder.list(LOCALIZATIONS_FILE));
+  await replaceAll(
+    restorer,
+    localization,
+    LOCALIZATIONS_FILE,
+    localizations && entriesWith(restorer.context, 'locale', localizations),
+  );
   await replaceAll(
     restorer,
     mailTemplate,

@@ -70,6 +70,7 @@ export async function replaceTypeGrants(
         principalId,
         rights: rights | (grants.get(grantId)?.rights ?? 0),
       });
+      if (stored.some((one) => stableJson(one) === stableJson(grants.get(grantId)))) continue;
       const text = `${principal.text('name') ?? principalId} on ${typeName} (${permissionsOf(rights).join(' ')})`;
       report.add('imported', 'Type grants', 'set', text);
     }

@@ -14,7 +14,7 @@ const PARAMETER_ALIASES: Readonly<Record<string, string>> = {
 };
 
 /** Lifecycle methods are known by how their names start: `onCreate01` runs before `onCreate02`. */
-function hookOf(name: string): HookName | undefined {
+export function hookOf(name: string): HookName | undefined {
   return HOOK_NAMES.find((hook) => name.startsWith(hook));
 }
 

@@ -32,6 +32,8 @@ export async function answerDeploy(request: RestRequest, { command }: DeployRout
 
   if (mode === 'import')
     return envelopeOf(await (isData ? importData : importApplication)(session, path, options));
-  await (isData ? exportOnlyData(session, path, types) : exportApplication(session, path, options));
-  return envelopeOf([]);
+  const entries = await (isData
+    ? exportOnlyData(session, path, types)
+    : exportApplication(session, path, options));
+  return envelopeOf({ entries: entries ?? [] });
 }

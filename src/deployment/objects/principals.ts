@@ -139,8 +139,16 @@ export class Principals {
     const named = await this.rowsWhere(sql`name = ${givenName}`);
     const [user, group] = [true, false].map((wanted) => named.find((row) => this.isUser(row) === wanted));
     const found = type === 'User' ? user : type === 'Group' ? group : (group ?? user);
-    if (found && !found.is_admin)
-      this.report.add('imported', 'Principals', 'matched by name', givenName ?? '');
+    if (found && found === group)
+      this.report.add('imported', 'Principals', 'groups matched by name', givenName ?? '');
+    // Anyone may have chosen that name.
+    if (found && found === user && !found.is_admin && found.password !== null)
+      this.report.add(
+        'warning',
+        'Principals',
+        'these stored users get the rights that the import gives to their names',
+        givenName ?? '',
+      );
     return found?.id;
   }
 

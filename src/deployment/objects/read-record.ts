@@ -7,11 +7,12 @@ import { AUDIT_ATTRIBUTES } from './dump-objects';
 
 const HASH = /^\$argon2id\$v=\d+\$m=\d+,t=\d+,p=\d+\$[\w+/]+\$[\w+/]+$/;
 
+const OWN_KEYS = ['id', 'type', 'owner', 'grantees'];
+
 /** One object as a deployment lists it. */
 export interface ObjectRecord {
   readonly id: string;
   readonly type: TypeModel;
-  /** Its unread keys are its attributes. */
   readonly fields: Fields;
   /** The file that lists it. */
   readonly file: string;
@@ -26,13 +27,15 @@ export interface RecordValues {
   readonly asStored: Map<StoredAttribute, Scalar | null>;
 }
 
+export type Prepared = RecordValues & { readonly record: ObjectRecord; readonly isNew: boolean };
+
 export function valuesOf(
   context: ImportContext,
   { type, fields, file, implied }: ObjectRecord,
 ): RecordValues {
   const values: RecordValues = { input: { ...implied }, asStored: new Map() };
-  fields.ignore('id', 'type', 'owner', 'grantees');
-  for (const [key, given] of Object.entries(fields.unread())) {
+  for (const [key, given] of Object.entries(fields.raw)) {
+    if (OWN_KEYS.includes(key) || (implied && Object.hasOwn(implied, key))) continue;
     const attribute = context.alteration.model.typesById.get(type.id)?.attributes.get(key);
     try {
       if (attribute && isStored(attribute)) addValue(context, values, attribute, given, file);

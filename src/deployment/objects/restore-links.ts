@@ -81,7 +81,7 @@ function keysOf({ id, definition: { cardinality } }: Relationship, link: Link): 
 }
 
 async function writeLinks(
-  { transaction: { reader } }: Restorer,
+  { context, transaction: { reader } }: Restorer,
   relationship: Relationship,
   links: readonly Link[],
 ): Promise<void> {
@@ -104,6 +104,14 @@ async function writeLinks(
     sql`SELECT id, source_id, target_id FROM ${name(table)} WHERE ${near}`,
   );
   const inTheWay = stored.filter((link) => keysOf(relationship, link).some((key) => wanted.has(key)));
+  const pairs = new Set(links.map((link) => link.source_id + link.target_id));
+  const displaced = inTheWay.filter((link) => !pairs.has(link.source_id + link.target_id));
+  context.report.list(
+    'loss',
+    relationship.name,
+    'stored links that give way to imported ones',
+    displaced.map(({ id }) => id),
+  );
   await reader.deleteWhereIn(
     table,
     'id',

@@ -15,11 +15,10 @@ import { columnKindOf } from '../../store/values';
 import type { Fields } from '../fields';
 import type { ImportContext } from '../import-context';
 import { Principals, rightsIn } from './principals';
-import { type ObjectRecord, type RecordValues, valuesOf } from './read-record';
+import { type ObjectRecord, type Prepared, valuesOf } from './read-record';
+import { reportOverwrites } from './report-overwrites';
 
 export const BATCH_SIZE = 1000;
-
-type Prepared = RecordValues & { readonly record: ObjectRecord; readonly isNew: boolean };
 
 /** Hooks and write functions ran when the objects were first written, and secrets arrive in their stored form. */
 export function modelForRestoring({ definition }: Model): Model {
@@ -116,6 +115,7 @@ export class Restorer {
         );
       return { ...valuesOf(this.context, record), record, isNew: !stored.has(record.id) };
     });
+    await reportOverwrites(this.context, type, batch);
     const handOvers = [];
     for (const { record, isNew } of isA(type, model.principal) ? batch : [])
       if (isNew) handOvers.push(await this.principals.makeWayFor(record.id, type, record.fields));

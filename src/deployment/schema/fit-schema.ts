@@ -21,8 +21,9 @@ export function fitSchema(reader: SchemaReader, { check, complete }: FitOptions)
     try {
       const model = buildModel({ ...complete(reader.draft.definition), views: [] });
       check(model);
+      reader.draft.views.deleteWhere(() => true);
       for (const view of reader.views) addView(reader, model, view);
-      return complete(reader.draft.definition);
+      return buildModel(complete(reader.draft.definition)).definition;
     } catch (error) {
       if (!(error instanceof InvalidModel) || !setAside(reader, error)) throw error;
     }
@@ -114,7 +115,11 @@ function addView(reader: SchemaReader, model: Model, view: WantedView): void {
   const type = model.typesById.get(typeId) as TypeModel;
   const isShown = (key: string): boolean => {
     const attribute = type.attributes.get(key);
-    return attribute !== undefined && !isPassword(attribute);
+    return (
+      attribute !== undefined &&
+      !isPassword(attribute) &&
+      !(origin.isStructr && reader.unlisted.has(attribute.id))
+    );
   };
   const listed = distinct(view.attributes);
   const attributes = listed.filter(isShown);
@@ -135,10 +140,14 @@ function addView(reader: SchemaReader, model: Model, view: WantedView): void {
   if (waiting.length > 0) carried.keys[id] = { attributes: waiting };
 
   const addsNothing = attributes.every((key) => type.views.get(name)?.some((known) => known.name === key));
-  if (origin.isStructr && name.startsWith('_'))
-    return report.add('skipped', `${type.name}/${name}`, 'a view for rendering');
+  if (origin.isStructr && !/^[A-Za-z]\w*$/.test(name))
+    return report.add(
+      'skipped',
+      `${type.name}/${name}`,
+      'a view needs a name of letters, digits and underscores',
+    );
   if (origin.isStructr && type.builtIn && type.views.has(name) && addsNothing && sortOrder === null) return;
   const order =
     sortOrder === 'alphabetic' ? sortOrder : splitNames(sortOrder).filter(isShown).join(', ') || null;
-  draft.createView({ id, name, attributes, sortOrder: order, schemaType: typeId });
+  draft.views.put({ id, typeId, name, attributes, sortOrder: order });
 }

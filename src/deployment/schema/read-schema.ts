@@ -1,4 +1,5 @@
 import { SchemaDraft } from '../../management/schema-draft';
+import { hookOf } from '../../model/build-methods';
 import { buildModel } from '../../model/build-model';
 import { builtInId, EMPTY_DEFINITION } from '../../model/built-in';
 import type { SchemaDefinition } from '../../model/definition';
@@ -35,6 +36,8 @@ export class SchemaReader {
   readonly doubtful = new Map<string, Doubtful>();
   /** The ids of attributes of stand-ins, which give way to the application's own members. */
   readonly yielding = new Set<string>();
+  /** The ids of attributes that views must not list. */
+  readonly unlisted = new Set<string>();
   readonly views: WantedView[] = [];
   /** The `grants` of each type that has them. */
   readonly typeGrants = new Map<string, Fields>();
@@ -106,13 +109,21 @@ export class SchemaReader {
       `its parent is ${parent}, and it gets copies of the members of`,
       donors.map((donor) => donor.name),
     );
+    const noteOverride = (key: string): void =>
+      this.report.add('warning', name, 'several of its traits have these members, and the first counts', key);
+    for (const donor of donors.filter((one) => one.fields.has('grants')))
+      this.report.add('skipped', name, `the type grants of its trait ${donor.name}`);
     const attributes = firstOfEachName(
+      noteOverride,
       [type, ...donors].map((from) => propertiesOf(from).map(([key, one]) => [key, { from, one }])),
     );
     for (const [key, { from, one }] of attributes) this.addAttribute(type, from, key, one);
     this.addMethods(
       type,
-      firstOfEachName([type, ...donors].map((from) => this.methodsFrom(from, from !== type))),
+      firstOfEachName(
+        noteOverride,
+        [type, ...donors].map((from) => this.methodsFrom(from, from !== type)),
+      ),
     );
     this.addViews(type, donors);
   }
@@ -154,6 +165,14 @@ export class SchemaReader {
         member.label,
         'its validators and transformators are Java classes, and do not run',
       );
+    if (fields.raw.serializationDisabled === true) {
+      this.unlisted.add(id);
+      this.report.add(
+        'warning',
+        member.label,
+        'Structr never shows it. Here it is in no listed view, but `custom` and `all` show it',
+      );
+    }
     if (from.role === 'standIn') this.yielding.add(id);
     this.note(id, member, fields, ['validators', 'transformators']);
   }
@@ -166,7 +185,7 @@ export class SchemaReader {
     if (ofStructr.length > 0) this.report.add('skipped', name, `${ofStructr.length} Java method(s)`);
     return methods
       .filter((entry) => !ofStructr.includes(entry))
-      .map(([key, one]) => [key, isCopy ? copyOf(one) : one]);
+      .map(([key, one]) => (isCopy ? [hookOf(key) ? `${key}_${name}` : key, copyOf(one)] : [key, one]));
   }
 
   private addMethods(type: SelectedType | undefined, methods: readonly [string, Fields][]): void {

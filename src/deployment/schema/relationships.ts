@@ -38,9 +38,9 @@ const DIRECTIONS: Record<string, Direction> = {
 };
 const MODES: Record<string, PropagationMode> = { Add: 'ADD', Keep: 'KEEP', Remove: 'REMOVE' };
 
-/** The type that a pointer such as `#/definitions/Task` or a URL names. */
+/** The type that a pointer such as `#/definitions/Task` or the URL of a Java class names. */
 export function typeNameIn(pointer: string): string {
-  return pointer.replace(/\?.*/s, '').split('/').at(-1) ?? '';
+  return pointer.replace(/\?.*/s, '').split(/[/.]/).at(-1) ?? '';
 }
 
 export function pointerTo(typeName: string): string {

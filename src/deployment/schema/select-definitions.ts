@@ -6,6 +6,7 @@ import { isJava, methodsOf } from './methods';
 import { typeNameIn } from './relationships';
 import {
   implicitPropertiesOf,
+  OMITTED_TYPES,
   OWN_PROPERTIES,
   OWN_RELATIONSHIPS,
   OWN_VIEWS,
@@ -55,7 +56,11 @@ export function selectDefinitions(
   function select(pointer: string, place: string): void {
     const name = typeNameIn(pointer);
     if (types.has(name)) return;
-    if (!defined.has(name) && !isShared(name) && (!origin.isStructr || pointer.startsWith('#')))
+    if (
+      !defined.has(name) &&
+      !isShared(name) &&
+      (!origin.isStructr || (pointer.startsWith('#') && !OMITTED_TYPES.includes(name)))
+    )
       throw invalidDeployment(place, `there is no type ${name}`);
     const fields = defined.get(name) ?? new Fields({}, name);
     const role = isShared(name) ? 'shared' : isBuiltIn(name) ? 'standIn' : 'own';
@@ -79,7 +84,9 @@ export function selectDefinitions(
 
   function isBase(pointer: string, of: string, role: SelectedType['role']): boolean {
     const name = typeNameIn(pointer);
-    const isJavaClass = name.includes('.');
+    const isJavaClass = /\.[^/]*$/.test(pointer.replace(/\?.*/s, '')) && !isShared(name);
+    if (isJavaClass && role === 'own' && !PLAIN_BASES.includes(name))
+      report.add('skipped', of, `its Java base class ${name}`);
     if (name === of || isJavaClass || PLAIN_BASES.includes(name)) return false;
     const isInterfaceOfStructr =
       defined.get(of)?.texts('$implements').includes(pointer) && isBuiltIn(name) && !isShared(name);
@@ -108,7 +115,7 @@ export function selectDefinitions(
   report.list(
     'skipped',
     'Types',
-    'built into Structr',
+    'built into Structr, and left out with any attributes that were added to them',
     [...defined.keys()].filter((name) => !types.has(name)),
   );
   report.list(

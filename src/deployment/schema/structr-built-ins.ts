@@ -36,6 +36,14 @@ export const OWN_PROPERTIES: ReadonlyMap<string, readonly string[]> = new Map(
       tnMid tnSmall width`),
     Localization: words('domain imported locale localizedName'),
     MailTemplate: words('locale text'),
+    Person:
+      words(`birthday city country eMail eMail2 faxNumber1 faxNumber2 firstName gender lastName middleNameOrInitial
+      newsletter phoneNumber1 phoneNumber2 salutation state street twitterName zipCode`),
+    EMailMessage:
+      words(`bcc cc content folder from fromMail header htmlContent inReplyTo messageId receivedDate replyTo
+      sentDate subject to`),
+    ContentItem: words('isContentItem kind position'),
+    ContentContainer: words('isContentContainer path position'),
     Location: [...LOCATION_TEXTS, ...LOCATION_NUMBERS],
   }),
 );
@@ -45,7 +53,14 @@ export const OWN_RELATIONSHIPS = words(`AbstractFileCONTAINS_NEXT_SIBLINGAbstrac
   AbstractMinifiedFileMINIFICATIONFile EMailMessageHAS_ATTACHMENTFile FolderCONTAINSAbstractFile FolderCONTAINSFile
   FolderCONTAINSFolder FolderCONTAINSImage GroupCONTAINSPrincipal ImagePICTURE_OFUser ImagePICTURE_OFWidget
   ImageTHUMBNAILImage ODFExporterEXPORTS_TOFile ODFExporterUSES_TEMPLATEFile PrincipalFAVORITEFavoritable
-  UserHOME_DIRFolder UserWORKING_DIRFolder VideoFileHAS_POSTER_IMAGEImage`);
+  UserHOME_DIRFolder UserWORKING_DIRFolder VideoFileHAS_POSTER_IMAGEImage ContentContainerCONTAINSContentContainer
+  ContentContainerCONTAINSContentItem MailboxCONTAINS_EMAILMESSAGESEMailMessage`);
+
+/** Types that an export may point to without defining them. */
+export const OMITTED_TYPES = [
+  ...OWN_PROPERTIES.keys(),
+  ...words('Page Site Widget Template DOMNode DOMElement Content'),
+];
 
 export const OWN_VIEWS = words('public ui all fav category editWidget _html_ _html_name');
 

@@ -45,11 +45,16 @@ export function copyOf({ raw: { id: _id, ...rest }, place }: Fields): Fields {
 }
 
 /** The entries of the first list, and of each later one those whose names are new. */
-export function firstOfEachName<T>(lists: readonly (readonly (readonly [string, T])[])[]): [string, T][] {
+export function firstOfEachName<T>(
+  onRepeat: (name: string) => void,
+  lists: readonly (readonly (readonly [string, T])[])[],
+): [string, T][] {
   const all: [string, T][] = [];
   for (const list of lists) {
     const known = new Set(all.map(([name]) => name));
-    for (const [name, value] of list) if (!known.has(name)) all.push([name, value]);
+    for (const [name, value] of list)
+      if (known.has(name)) onRepeat(name);
+      else all.push([name, value]);
   }
   return all;
 }
