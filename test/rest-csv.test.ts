@@ -101,6 +101,11 @@ describe('a file as people save it', () => {
     expect(await sales()).toMatchObject([{ soldAt: '2024-03-04T00:00:00.000Z' }, { name: 'zoë' }]);
   });
 
+  test('a list of single values may hold commas in quotes', async () => {
+    await upload('/Sale', 'Customers\nName\n"Doe, Jane"\nAnn');
+    expect(await admin.names('/Sale')).toEqual(['Doe, Jane', 'Ann']);
+  });
+
   test('the charset of the content type names the encoding', async () => {
     const client = admin.with({ 'content-type': 'text/csv; charset=windows-1250' });
     await client.must('POST', '/Sale', iconv.encode('name\nŁódź', 'windows-1250'));

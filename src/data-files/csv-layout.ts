@@ -110,7 +110,9 @@ function readingOf(
   const fitting = rows.filter(
     ({ number, cells }) => number >= header.number && cells.length === width,
   ).length;
-  const merits = [header.filled.filter(isKnown).length, Number(width > 1), fitting, width];
+  // One line with a comma in a list of single values is no header under a title.
+  const isTable = width > 1 && (titles.length === 0 || fitting * 2 > rows.length - titles.length);
+  const merits = [header.filled.filter(isKnown).length, Number(isTable), fitting, width];
   return { delimiter, header, titles, merits };
 }
 

@@ -54,6 +54,7 @@ class ColumnExaminer {
   private firstText: { readonly row: number; readonly text: string } | undefined;
   private isArray = false;
   private holdsIds = true;
+  private holdsCodes = false;
   /** Whether a whole number has more digits than a double keeps. */
   private exceedsDouble = false;
 
@@ -66,7 +67,7 @@ class ColumnExaminer {
 
   get profile(): ColumnProfile {
     const { column, firstText, counts, holdsIds } = this;
-    const isDoubtful = firstText && counts.others >= counts.texts && !CODE.test(firstText.text);
+    const isDoubtful = firstText && counts.others >= counts.texts && !this.holdsCodes;
     return {
       kind: `${this.commonElement()}${this.isArray ? 'Array' : ''}`,
       holdsIds,
@@ -87,6 +88,7 @@ class ColumnExaminer {
       this.elements.add(element);
       this.counts[element === 'String' ? 'texts' : 'others']++;
       if (element === 'String') this.firstText ??= { row, text };
+      this.holdsCodes ||= element === 'String' && CODE.test(text);
       this.exceedsDouble ||= element === 'Long' && !fitsDouble(text);
     }
   }

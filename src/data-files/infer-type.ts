@@ -38,6 +38,8 @@ export function inferType(
     if (column === undefined) throw unreadable(`The file has no column ${quote(wished)}`);
     return column;
   };
+  if (options.mapped.size === 0 && ![...profiles.keys()].some((column) => /\p{L}/u.test(column)))
+    throw unreadable('The file names no columns; its first row must be a header');
   const unique = wishes.unique.map(columnNamed);
   const links = new Map([...wishes.links].map(([column, related]) => [columnNamed(column), related]));
   const draft = new SchemaDraft(model);

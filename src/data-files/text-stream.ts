@@ -82,7 +82,7 @@ async function* decode(bytes: Bytes, encoding: string, { spell }: ReadOptions): 
 /** Answers undefined for bytes that mean nothing in the encoding. A call without bytes ends the text. */
 function strictDecoder(encoding: string): (chunk?: Buffer) => string | undefined {
   if (!/^utf-(8|16le|16be)$/i.test(encoding)) {
-    const legacy = iconv.getDecoder(encoding as iconv.Encoding);
+    const legacy = iconv.getDecoder(encoding);
     return (chunk) => {
       const text = (chunk ? legacy.write(chunk) : legacy.end()) ?? '';
       return text.includes(REPLACEMENT) ? undefined : text;
