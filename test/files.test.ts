@@ -517,3 +517,22 @@ describe('in the schema and in scripts', () => {
     expect(outcome(await put(ann, id, 'other'))).toEqual([403, 'admin_required']);
   });
 });
+
+test('a file leaves a folder only with write on that folder, from whichever end', async () => {
+  await server.grantAll('Folder', 'File');
+  for (const isReadable of [true, false]) {
+    const parent = await admin.create('Folder', {
+      name: `kept ${isReadable}`,
+      visibleToPublicUsers: isReadable,
+    });
+    const file = await admin.create('File', { name: 'mine', parent, owner: ann.id });
+    const own = await ann.create('Folder', { name: `own ${isReadable}` });
+    for (const response of [
+      await ann.put(`/Folder/${own}`, { children: [file] }),
+      await ann.put(`/File/${file}`, { parent: own }),
+    ]) {
+      expect(outcome(response)).toEqual([403, 'permission_missing']);
+      expect(isReadable || !response.text.includes(parent)).toBe(true);
+    }
+  }
+});

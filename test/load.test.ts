@@ -178,3 +178,15 @@ describe('--create-type', () => {
     { phone: '+47 22 44 22 22', supportRep: { lastName: 'Park', reportsTo: { lastName: 'Edwards' } } },
   ]);
 });
+
+test("a row does not take another row's to-one link", async () => {
+  await server.defineType('Desk', { number: UNIQUE_INTEGER });
+  await server.defineType('Clerk');
+  await server.relate('Clerk.desk', '1:1', 'Desk.clerk');
+  await admin.create('Desk', { number: 1 });
+  const { errors } = await load('Clerk', 'clerks.csv', 'name,desk.number\na,1\nb,1');
+  expect([errors, await count('/Clerk')]).toEqual([
+    expect.stringMatching(/^error: Row 3, column "desk.number": .*another link/),
+    0,
+  ]);
+});

@@ -230,3 +230,27 @@ describe('sending', () => {
     );
   });
 });
+
+test('a template whose tags are not closed is HTML too', async () => {
+  await admin.create('MailTemplate', [
+    { name: 'open', text: '<h1>${v}' },
+    { name: 'linked', text: '<font size="1">${v}' },
+  ]);
+  expect(
+    await resultOf("{ return ['open', 'linked'].map((name) => $.template(name, 'en', { v: '<' })); }"),
+  ).toEqual(['<h1>&#60;', '<font size="1">&#60;']);
+});
+
+test('the locale is the language with the most weight', async () => {
+  expect(await resultOf('locale', {}, admin.with({ 'accept-language': 'en;q=0.1, de-AT;q=0.9' }))).toBe(
+    'de_AT',
+  );
+});
+
+test('get_content refuses bytes that are not of the encoding', async () => {
+  const read = (encoding) =>
+    run(
+      `{ const file = $.create('File', { name: '${encoding}' }); $.setContent(file, 'für', 'ISO-8859-1'); return $.getContent(file, '${encoding}'); }`,
+    );
+  expect([(await read('UTF-8')).status, (await read('ISO-8859-1')).result]).toEqual([422, 'für']);
+});

@@ -344,3 +344,30 @@ describe('access', () => {
     expect(await admin.names('/Sale?tags.code=red')).toEqual(['tagged']);
   });
 });
+
+describe('what could be misread', () => {
+  beforeAll(() =>
+    server.defineType('Sample', {
+      day: { propertyType: 'Date', format: 'MM/dd/yyyy' },
+      at: 'Date',
+      sizes: 'DoubleArray',
+      count: 'Integer',
+    }),
+  );
+
+  test.each([
+    ['', 'day\n03/04/2024\n25/04/2024', 'ambiguous_date'],
+    ['?_dateFormat=dd/MM/yyyy', 'at\n03/04/2024\n04/13/2024', 'ambiguous_date'],
+    ['?_dateFormat=dd/MM/yyyy', 'at\n03/04/24', 'ambiguous_date'],
+    ['', 'name;sizes\na;1,5', 'ambiguous_number'],
+    ['', `name,count\n${','.repeat(30_000)}`, 'ragged_row'],
+  ])('is refused: %#', async (query, file, token) => {
+    expect(outcome(await upload(`/Sample${query}`, file))).toEqual([422, token]);
+  });
+
+  test('is read as meant, or pointed out', async () => {
+    const { body } = await upload('/Sample', 'name\tcount\tsizes\n"a\t1\t\nb"\t1e3\t1,5\n');
+    expect(body.info.notes).toEqual([expect.stringContaining('rows were merged')]);
+    expect(await admin.read('/Sample/all')).toMatchObject([{ count: 1000, sizes: [1, 5] }]);
+  });
+});

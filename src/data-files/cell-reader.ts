@@ -19,6 +19,16 @@ export class CellReader {
 
   read(column: string, value: unknown, kind: ValueKind): unknown {
     if (!kind.isArray) return this.element(column, value, kind);
+    if (
+      kind.element === 'Double' &&
+      typeof value === 'string' &&
+      /^[^[.]*\d,\d[^.]*$/.test(value) &&
+      this.conventions.mayHaveDecimalCommas
+    )
+      throw new InvalidValue(
+        'ambiguous_number',
+        'could be one number or several; write the list as a JSON array',
+      );
     return itemsOf(value).map((item) => this.element(column, item, kind));
   }
 
@@ -40,7 +50,8 @@ export class CellReader {
 
   private number(column: string, text: string, { element }: ValueKind): string {
     const number = this.conventions.number(column, text, element !== 'Double');
-    if (number !== undefined) return number;
+    if (number !== undefined)
+      return /e/i.test(number) && Number.isSafeInteger(Number(number)) ? String(Number(number)) : number;
     const { decimal, spell } = this.options;
     const hint =
       decimal && /\d/.test(text)
@@ -51,11 +62,18 @@ export class CellReader {
 
   private date(column: string, text: string, kind: ValueKind): number {
     const { dateFormat, dateOrder, spell } = this.options;
-    const time =
-      (dateFormat === undefined ? undefined : readDateAs(text, dateFormat)) ??
-      (dateOrder ? undefined : inOwnFormat(text, kind)) ??
-      this.conventions.date(column, text) ??
-      inOwnFormat(text, kind);
+    const byPattern = (date: string): number | undefined =>
+      (dateFormat === undefined ? undefined : readDateAs(date, dateFormat)) ??
+      (dateOrder ? undefined : inOwnFormat(date, kind));
+    const patterned = byPattern(text);
+    if (patterned !== undefined) return patterned;
+    // Read by itself it would pass, and the column's other values would stay misread.
+    if (byPattern(text.replace(/^(\d\d?)(\D)(\d\d?)/, '$3$2$1')) !== undefined)
+      throw new InvalidValue(
+        'ambiguous_date',
+        `has day and month the other way round than ${dateFormat ?? kind.format}; say which with ${spell(dateFormat ? 'dateFormat' : 'dateOrder')}`,
+      );
+    const time = this.conventions.date(column, text) ?? inOwnFormat(text, kind);
     if (time !== undefined) return time;
     if (hasTwoDigitYear(text))
       throw new InvalidValue(

@@ -45,6 +45,10 @@ export class Conventions {
     private readonly options: ReadOptions,
   ) {}
 
+  get mayHaveDecimalCommas(): boolean {
+    return this.options.decimal ? this.options.decimal === ',' : this.table.delimiter === ';';
+  }
+
   async survey(): Promise<void> {
     for await (const rows of this.table.rows()) {
       for (const { columns, values } of rows) {

@@ -11,6 +11,8 @@ const SAMPLE_LENGTH = 64 * 1024;
 // An unclosed quote would otherwise pull the rest of the file into memory.
 const MAX_ROW_BYTES = 32 * 1024 * 1024;
 const MAX_COLUMNS = 2000;
+// More than a spreadsheet has. The rest of a row becomes one stray cell, and is refused as such.
+const MAX_CELLS = 20_000;
 const TOTAL = /^\s*((grand )?totals?|sum|summe|gesamt)\s*:?\s*$/i;
 const QUOTED_EMPTY = /[,;\t|\r\n]""[,;\t|\r\n]/;
 
@@ -85,6 +87,13 @@ export async function openCsv(
           ({ number, cells }) => number > layout.headerRow && cells.some((cell) => cell?.trim()),
         );
         last = filled.at(-1) ?? last;
+        const spanning =
+          layout.delimiter === '\t' &&
+          filled.find(({ cells }) => cells.some((cell) => cell?.includes('\t') && /[\r\n]/.test(cell)));
+        if (spanning)
+          notes.add(
+            `Row ${spanning.number} has a quoted cell with tabs and line breaks; if its quote is text, rows were merged`,
+          );
         yield filled.map((line) => rowOf(line, names, columns, options));
       }
       if (last && TOTAL.test(last.cells.find((cell) => cell) ?? ''))
@@ -151,6 +160,7 @@ async function* linesOf(
     relax_quotes: layout.delimiter === '\t',
     trim: layout.isPadded,
     max_record_size: MAX_ROW_BYTES,
+    ignore_last_delimiters: MAX_CELLS,
     cast: keepsEmptyText ? (cell, { quoting }) => (cell === '' && !quoting ? null : cell) : undefined,
   };
   const parser = new LineParser(options, layout.headerRow);

@@ -48,8 +48,10 @@ export function hasTwoDigitYear(text: string): boolean {
 
 /** A two-digit year is the one nearest to today. */
 export function readDateAs(text: string, pattern: string): number | undefined {
-  const time = parse(text, pattern, Date.now(), { in: utc }).getTime();
-  return Number.isNaN(time) ? undefined : time;
+  const date = parse(text, pattern, Date.now(), { in: utc });
+  // The pattern `yyyy` would read 24 as the year 24.
+  const isCutShort = date.getUTCFullYear() < 1000 && !/\d{4}/.test(text);
+  return Number.isNaN(date.getTime()) || isCutShort ? undefined : date.getTime();
 }
 
 /** Without a year, a month and a day, the missing part would be today's. */

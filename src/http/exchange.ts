@@ -72,6 +72,12 @@ export class Exchange {
 
 function requestInfoOf({ url, headers, protocol, host }: FastifyRequest): RequestInfo {
   const parameters = Object.fromEntries(new URLSearchParams(url.split(/\?(.*)/s)[1]));
-  const locale = parameters._locale ?? /^[A-Za-z]+(-\w+)?/.exec(headers['accept-language'] ?? '')?.[0];
+  const locale = parameters._locale ?? preferredLanguage(headers['accept-language'] ?? '');
   return { parameters, locale: locale?.replace('-', '_') ?? null, baseUrl: `${protocol}://${host}` };
+}
+
+function preferredLanguage(header: string): string | undefined {
+  const weightOf = (range: string): number => Number(/;\s*q=([\d.]+)/.exec(range)?.[1] ?? 1);
+  const [best = ''] = header.split(',').sort((a, b) => weightOf(b) - weightOf(a));
+  return /^[A-Za-z]+(-\w+)?/.exec(best.trim())?.[0];
 }

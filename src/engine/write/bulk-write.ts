@@ -20,7 +20,9 @@ export class BulkWrite {
   /** What the after-hooks need, for the objects that have one. */
   readonly afterCommit = new Map<string, Change>();
 
-  constructor(public transaction: Transaction) {}
+  constructor(public transaction: Transaction) {
+    transaction.journal.onlyAddsLinks = true;
+  }
 
   get isUnsettled(): boolean {
     return this.transaction.journal.changes.size > 0;

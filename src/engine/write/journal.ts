@@ -63,6 +63,8 @@ export class Journal {
   readonly outbox: Mail[] = [];
   /** Whether an `onDelete` failed, which leaves its objects marked as deleted. */
   hasUnfinishedDeletion = false;
+  /** For a load, where one row must not undo another's link. */
+  onlyAddsLinks = false;
   /** What an anonymous caller created. */
   readonly createdIds: string[] = [];
   /** The changes whose `onCreate` or `onSave` has yet to run. */

@@ -75,7 +75,7 @@ async function planRelationship(
     .flatMap(namesHiddenBy)
     .some((hidden) => hidden === sourceName || hidden === targetName);
   // Then those who lose a link by displacement have a say.
-  if (cardinality === 'ONE_TO_ONE' || mayBeHidden) {
+  if (cardinality === 'ONE_TO_ONE' || mayBeHidden || relationship.role === 'folders') {
     for (const end of ['source', 'target'] as const)
       await batch.drafts.load(
         relationship[end],
@@ -136,8 +136,29 @@ function link(batch: Batch, links: LinkSet, edit: LinkEdit, other: Draft): void 
       );
     }
   }
-  for (const old of [...displaced, ...(attribute.toMany ? [] : links.of(end, holder.id))]) links.remove(old);
+  for (const old of [...displaced, ...(attribute.toMany ? [] : links.of(end, holder.id))]) {
+    assertMayDisplace(batch, edit, old);
+    links.remove(old);
+  }
   links.add(end, holder.id, other.id, linkId);
+}
+
+function assertMayDisplace(batch: Batch, { holder, attribute, origin }: LinkEdit, old: Link): void {
+  const { journal, running } = batch.transaction;
+  if (journal.onlyAddsLinks && !running) {
+    const fault = new InvalidValue(
+      'too_many_links',
+      'would take the place of another link, at an end that holds only one',
+    );
+    batch.reject(holder.type, attribute.name, fault, origin ?? holder.origin);
+  }
+  if (attribute.relationship.role !== 'folders' || (batch.drafts.get(old.source)?.rights ?? 0) & RIGHTS.write)
+    return;
+  throw forbidden(`${old.target} is in a folder that may not be written`, {
+    type: 'Folder',
+    token: 'permission_missing',
+    detail: 'write',
+  });
 }
 
 function unlink(links: LinkSet, edit: LinkEdit, other: Draft): void {

@@ -53,6 +53,12 @@ function bytesOf(text: string, encoding: BufferEncoding): Buffer {
   throw new ScriptError(`the content is not valid in the encoding ${encoding}`);
 }
 
+function decoded(bytes: Buffer, encoding: BufferEncoding): string {
+  const text = bytes.toString(encoding);
+  if (Buffer.from(text, encoding).equals(bytes)) return text;
+  throw new ScriptError(`the content is not valid in the encoding ${encoding}`);
+}
+
 async function librarySource(run: Run, key: string): Promise<string> {
   const wanted = { useAsJavascriptLibrary: true, [key.startsWith('/') ? 'path' : 'name']: key };
   const [library, another] = await applicationObjects(run, run.scope.model.file, wanted, []);
@@ -66,7 +72,7 @@ export const FILES = [
   define(
     'get_content(file, encoding?)',
     "A readable file's content as text. The encoding is UTF-8, UTF-16LE, ISO-8859-1 or base64.",
-    async (run, file, encoding) => (await loadFile(run, file)).bytes.toString(encodingIn(encoding)),
+    async (run, file, encoding) => decoded((await loadFile(run, file)).bytes, encodingIn(encoding)),
   ),
   define(
     'set_content(file, content, encoding?)',

@@ -7,7 +7,8 @@ import { isNothing, ScriptError, textOf } from '../values';
 import { applicationObjects, localesFor, normalLocale } from './application-objects';
 import { define } from './script-function';
 
-const HTML_TAG = /<\/[a-z][a-z0-9]*>|<(br|hr|img|p|div|!doctype)[\s/>]/i;
+const HTML_TAG =
+  /<\/[a-z][a-z0-9]*>|<\w+\s+[\w-]+\s*=|<(a|b|i|p|br|hr|h[1-6]|img|div|span|[ou]l|li|t[dhr]|table|em|strong|body|html|!doctype)[\s/>]/i;
 
 /** Text that stands as it is, and the script that follows it. */
 interface Piece {
