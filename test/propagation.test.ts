@@ -1,4 +1,5 @@
 import { outcome } from './support/client';
+import { onPostgres, runSql } from './support/database';
 import { numbered, serverForAll, serverForEach } from './support/server';
 
 const flow = (modes, rest = {}) => ({
@@ -273,6 +274,13 @@ describe.each(['Out', 'Both'])('at scale, with rights flowing %s', (permissionPr
       'Crate',
       numbered(50_000, () => ({ parent })),
     );
+    if (onPostgres) {
+      const [{ reltuples }] = await runSql(
+        server.store.database,
+        "SELECT reltuples FROM pg_class WHERE relname = 'sg_object'",
+      );
+      expect(reltuples).toBeGreaterThan(45_000);
+    }
     await admin.share('Crate', parent, ann.id, ['read', 'delete']);
     await admin.share('Crate', children[7], ann.id, []);
     expect([await total(ann), await total(bob), (await bob.get(`/Crate/${children[9]}`)).status]).toEqual([

@@ -18,6 +18,8 @@ const PARAMETERS_PER_STATEMENT = 2000;
 export class Connection implements Reader {
   /** Grows with each statement that is run for its effect. */
   writes = 0;
+  /** How many rows `insert` has added, by table. */
+  readonly inserted = new Map<string, number>();
 
   constructor(
     readonly runner: QueryRunner,
@@ -47,6 +49,7 @@ export class Connection implements Reader {
   ): Promise<void> {
     const head = sql`INSERT INTO ${name(table)} (${join(columns.map((column) => name(column)))})`;
     for (const values of valueLists(rows)) await this.run(sql`${head} ${values}`);
+    this.inserted.set(table, (this.inserted.get(table) ?? 0) + rows.length);
   }
 
   async deleteWhereIn(table: string, column: string, values: readonly string[]): Promise<void> {

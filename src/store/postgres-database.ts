@@ -4,13 +4,14 @@ import { Connection, type StatementListener } from './connection';
 import { POSTGRES_POOL_SIZE } from './data-source';
 import { type Database, errorCodeOf, finishTransaction, SetupError, type WriteMode } from './database';
 import { POSTGRES } from './postgres-dialect';
-import { type Sql, sql } from './sql';
+import { name, type Sql, sql } from './sql';
 
 const DEADLOCK = '40P01';
 // Serialisation failure, deadlock, and the two ways in which a constraint notices a racing writer.
 const CONFLICTS = ['40001', DEADLOCK, '23505', '23503'];
 const SHARED_ATTEMPTS = 2;
 const MAX_ATTEMPTS = 5;
+const ROWS_WORTH_ANALYZING = 5000;
 
 // LOCK TABLE takes no snapshot, so a writer that waited for the lock sees what was committed meanwhile.
 const OPENINGS: Record<WriteMode, Sql> = {
@@ -62,9 +63,13 @@ export class PostgresDatabase implements Database {
         // A writer that keeps losing runs alone, so contention slows it down and never fails it.
         const opening = OPENINGS[mode === 'shared' && attempt > SHARED_ATTEMPTS ? 'exclusive' : mode];
         try {
-          return await this.read((connection) =>
-            finishTransaction(connection, () => connection.run(opening).then(() => work(connection))),
-          );
+          return await this.read(async (connection) => {
+            const result = await finishTransaction(connection, () =>
+              connection.run(opening).then(() => work(connection)),
+            );
+            await analyzeGrownTables(connection);
+            return result;
+          });
         } catch (error) {
           if (attempt === MAX_ATTEMPTS || !CONFLICTS.includes(errorCodeOf(error))) throw error;
         }
@@ -75,4 +80,14 @@ export class PostgresDatabase implements Database {
   close(): Promise<void> {
     return this.source.destroy();
   }
+}
+
+/**
+ * Autovacuum may measure a table while a large write is open, and find many pages without rows. Plans made from that
+ * take quadratic time. The write is committed, so a failure here is not its failure.
+ */
+async function analyzeGrownTables(connection: Connection): Promise<void> {
+  for (const [table, rows] of connection.inserted)
+    if (rows >= ROWS_WORTH_ANALYZING)
+      await connection.run(sql`ANALYZE ${name(table)}`).catch(() => undefined);
 }
