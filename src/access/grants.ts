@@ -12,6 +12,10 @@ export const FLAGS: Record<'authenticated' | 'anonymous', Record<Verb, number>> 
   anonymous: { GET: 16, PUT: 32, POST: 64, DELETE: 128, OPTIONS: 512, HEAD: 2048, PATCH: 8192 },
 };
 
+export function maskOf(flags: Record<Verb, number>): number {
+  return Object.values(flags).reduce((mask, flag) => mask | flag);
+}
+
 /** A `ResourceAccess` object, as far as the gate needs it. */
 export interface Grant {
   readonly id: string;

@@ -1,10 +1,7 @@
-import { FLAGS } from '../access/grants';
+import { FLAGS, maskOf } from '../access/grants';
 import type { Session } from '../engine/session';
 import { saveObjects } from '../engine/write/save-objects';
 import { sql } from '../store/sql';
-
-const maskOf = (flags: Readonly<Record<string, number>>): number =>
-  Object.values(flags).reduce((mask, flag) => mask | flag);
 
 /** The part of a grant that is for one class of callers. */
 export interface GrantShare {

@@ -1,5 +1,5 @@
 import { Gate, isAdminOnly } from '../../access/gate';
-import { FLAGS, type Grant } from '../../access/grants';
+import { FLAGS, type Grant, maskOf } from '../../access/grants';
 import { parseSignature, signatureOf } from '../../access/signature';
 import { distinct, entryOf } from '../../model/collections';
 import { typesDownstream } from '../../model/flows';
@@ -35,9 +35,6 @@ export interface Finding {
   readonly subject: string;
   readonly text: string;
 }
-
-const maskOf = (flags: Record<Verb, number>): number =>
-  Object.values(flags).reduce((mask, flag) => mask | flag);
 
 /** What callers other than admins can reach through the gate, and what looks like a mistake. */
 export async function audit(reader: Reader, { model, grants: index }: Snapshot): Promise<Audit> {

@@ -14,9 +14,10 @@ import {
 } from '../../model/model';
 import { InvalidValue } from '../../model/problem';
 import type { Cipher } from '../../store/cipher';
-import { type Connection, valueLists } from '../../store/connection';
+import type { Connection } from '../../store/connection';
 import { and, join, name, sql, TRUE } from '../../store/sql';
 import { columnOf } from '../../store/tables';
+import { updateColumn } from '../../store/update-column';
 import { columnKindOf, encode } from '../../store/values';
 import { droppedValuesOf, type Loss, ofTypes, removedTypesOf, survivingLinks } from './data-loss';
 import { Misfits, scan } from './scan';
@@ -189,14 +190,12 @@ async function convertValues(
 
   const filled = and([ofTypes(types), sql`${name(columnOf(earlier))} IS NOT NULL`]);
   for await (const page of scan(connection, from, [earlier], filled)) {
-    const rows = page.map(({ id, values: [value = null] }) => [
-      connection.dialect.cast(id, 'text'),
-      connection.dialect.cast(encode(convert(id, value)), columnKindOf(kind)),
-    ]);
-    for (const values of valueLists(rows)) {
-      await connection.run(sql`WITH converted (object_id, value) AS (${values})
-        UPDATE ${name(to)} SET ${name(columnOf(attribute))} = converted.value FROM converted WHERE id = converted.object_id`);
-    }
+    const rows = page.map(({ id, values: [value = null] }) => [id, encode(convert(id, value))] as const);
+    await updateColumn(
+      connection,
+      { table: to, column: columnOf(attribute), kind: columnKindOf(kind) },
+      rows,
+    );
   }
   if (misfits.count === 0) return [];
   const place = `${attribute.declaredBy.name}.${attribute.name}`;
