@@ -1,6 +1,7 @@
 import type { DataSourceOptions } from 'typeorm';
 import { ENTITIES } from './entities';
 import { FormatOne1797552000000 } from './migrations/format-1';
+import { FormatTwo1797638400000 } from './migrations/format-2';
 
 export const SQLITE_DRIVERS = ['better-sqlite3', 'sqlite3'] as const;
 export type SqliteDriver = (typeof SQLITE_DRIVERS)[number];
@@ -26,7 +27,7 @@ export function dataSourceOptions({
 }: DatabaseOptions): DataSourceOptions {
   const shared = {
     entities: ENTITIES,
-    migrations: [FormatOne1797552000000],
+    migrations: [FormatOne1797552000000, FormatTwo1797638400000],
     migrationsTableName: 'sg_migration',
   };
   if (isPostgresUrl(database)) {

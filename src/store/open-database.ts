@@ -7,7 +7,7 @@ import { PostgresDatabase } from './postgres-database';
 import { sql } from './sql';
 import { SqliteDatabase } from './sqlite-database';
 
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 /** Connects, and brings the database to the current format. */
 export async function openDatabase(
