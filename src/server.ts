@@ -1,20 +1,16 @@
-import type { AddressInfo } from 'node:net';
 import Fastify, { type FastifyBaseLogger, type FastifyInstance, LogController } from 'fastify';
+import type { AddressInfo } from 'node:net';
 import { type DestinationStream, type LevelWithSilent, type Logger, pino } from 'pino';
 import { initialize } from './engine/accounts';
 import { assertKeyFits } from './engine/check-encryption';
 import { Engine } from './engine/engine';
-import { SignIn } from './engine/sign-in';
-import { registerGraphQLApi } from './graphql/graphql-api';
 import { schemaFor } from './graphql/schema/build-schema';
-import { registerCors } from './http/cors';
-import { DEFAULT_LIFETIMES, type Lifetimes } from './identity/sessions';
+import { type Lifetimes } from './identity/sessions';
 import { RequestError } from './operation/errors';
 import { type Limits, withDefaultLimits } from './operation/limits';
-import { findEndpoint } from './rest/explain-endpoint';
-import { registerFileApi } from './rest/file-api';
 import { parseInternalQuery } from './rest/internal-query';
-import { registerRestApi, sendRestError } from './rest/rest-api';
+import { sendRestError } from './rest/rest-api';
+import { registerRoutes } from './routes';
 import { ScriptRunner } from './scripting/scripting';
 import type { DatabaseOptions } from './store/data-source';
 
@@ -97,33 +93,9 @@ async function createApp(
     trustProxy: options.trustProxy,
     frameworkErrors: (error, _request, reply) => void sendRestError(error, reply, limits),
   });
-  app.removeAllContentTypeParsers();
-  app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
-  app.addHook('onRequest', (_request, reply, done) => {
-    // Every answer depends on who asks, and none is meant to be rendered.
-    reply.headers({ 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' });
-    done();
-  });
-  app.setErrorHandler((error, _request, reply) => sendRestError(error, reply, limits));
   app.setNotFoundHandler((_request, reply) =>
     sendRestError(new RequestError(404, 'Not found'), reply, limits),
   );
-
-  const services = {
-    engine,
-    signIn: new SignIn(engine, { ...DEFAULT_LIFETIMES, ...options.lifetimes }),
-    findEndpoint,
-  };
-  app.get('/health', async (_request, reply) => {
-    const isReady = await engine.snapshots.trusted().then(
-      () => true,
-      () => false,
-    );
-    return reply.code(isReady ? 200 : 503).send({ status: isReady ? 'ok' : 'database unavailable' });
-  });
-  registerCors(app, engine);
-  registerRestApi(app, services);
-  await registerFileApi(app, services);
-  await registerGraphQLApi(app, services);
+  await registerRoutes(app, engine, options);
   return app;
 }

@@ -2,6 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import type { Engine } from '../engine/engine';
 import type { CorsSetting } from '../model/definition';
 import { splitNames } from '../model/names';
+import { ownUrlOf } from './mount';
 
 /** Answers pages from the origins that a stored setting accepts. Without settings, browsers let none through. */
 export function registerCors(app: FastifyInstance, engine: Engine): void {
@@ -9,7 +10,7 @@ export function registerCors(app: FastifyInstance, engine: Engine): void {
     const { origin } = request.headers;
     if (origin === undefined) return;
     const { cors } = (await engine.snapshots.trusted()).model.definition.settings;
-    const path = request.url.replace(/\?.*/s, '');
+    const path = ownUrlOf(request).replace(/\?.*/s, '');
     const setting = cors.find(
       (one) =>
         covers(one, path) &&

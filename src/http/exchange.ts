@@ -8,6 +8,7 @@ import { ANONYMOUS } from '../operation/caller';
 import { RequestError } from '../operation/errors';
 import { assertSameOrigin, clearSessionCookie, credentialsOf, setSessionCookie } from './credentials';
 import type { EndpointFinder } from './explain-question';
+import { baseUrlOf } from './mount';
 
 export interface Services {
   readonly engine: Engine;
@@ -70,10 +71,11 @@ export class Exchange {
   }
 }
 
-function requestInfoOf({ url, headers, protocol, host }: FastifyRequest): RequestInfo {
+function requestInfoOf(request: FastifyRequest): RequestInfo {
+  const { url, headers } = request;
   const parameters = Object.fromEntries(new URLSearchParams(url.split(/\?(.*)/s)[1]));
   const locale = parameters._locale ?? preferredLanguage(headers['accept-language'] ?? '');
-  return { parameters, locale: locale?.replace('-', '_') ?? null, baseUrl: `${protocol}://${host}` };
+  return { parameters, locale: locale?.replace('-', '_') ?? null, baseUrl: baseUrlOf(request) };
 }
 
 function preferredLanguage(header: string): string | undefined {

@@ -2,6 +2,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Spool } from '../engine/files/spool';
 import type { Session } from '../engine/session';
 import { Exchange, type Services } from '../http/exchange';
+import { ownUrlOf } from '../http/mount';
 import { streamedBody } from '../http/streamed-body';
 import { badRequest } from '../operation/errors';
 import { type Verb, VERBS } from '../operation/operation';
@@ -73,9 +74,9 @@ async function putContent(request: FastifyRequest, inSession: InSession): Promis
   return envelopeOf([]);
 }
 
-function contentRouteOf(session: Session, { method, url }: FastifyRequest): ContentRoute {
-  const verb = method as Verb;
-  const route = parseRoute(session, verb, segmentsOf(url.replace(/\?.*/s, '')));
+function contentRouteOf(session: Session, request: FastifyRequest): ContentRoute {
+  const verb = request.method as Verb;
+  const route = parseRoute(session, verb, segmentsOf(ownUrlOf(request).replace(/\?.*/s, '')));
   if (route.kind !== 'content') throw badRequest('Expected a type of file and an id before _content');
   if (!CONTENT_VERBS.includes(verb)) throw methodNotAllowed(verb, CONTENT_VERBS);
   return route;

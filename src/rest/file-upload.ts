@@ -1,6 +1,7 @@
 import type { FastifyRequest } from 'fastify';
 import { Spool } from '../engine/files/spool';
 import type { Session } from '../engine/session';
+import { baseUrlOf } from '../http/mount';
 import { receiveForm } from '../http/upload-form';
 import { quote } from '../model/problem';
 import { badRequest } from '../operation/errors';
@@ -46,7 +47,7 @@ export async function uploadFile(request: FastifyRequest, inSession: InSession):
       session.files.create(uploadEndpointOf(session, typeInUrl ?? fields.type), { ...form, input }),
     );
   });
-  const location = `${request.protocol}://${request.host}${REST_BASE}/${type.name}/${id}`;
+  const location = `${baseUrlOf(request)}${REST_BASE}/${type.name}/${id}`;
   return { ...envelopeOf([id], 201), location };
 }
 

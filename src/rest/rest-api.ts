@@ -1,6 +1,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Exchange, type Services } from '../http/exchange';
 import { publicError } from '../http/failures';
+import { ownUrlOf } from '../http/mount';
 import { badRequest, RequestError } from '../operation/errors';
 import type { Limits } from '../operation/limits';
 import { type Verb, VERBS } from '../operation/operation';
@@ -22,7 +23,7 @@ const JSON_TYPE = 'application/json; charset=utf-8';
 
 export function registerRestApi(app: FastifyInstance, services: Services): void {
   async function handler(request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
-    const [path = '', query = ''] = request.url.split(/\?(.*)/s);
+    const [path = '', query = ''] = ownUrlOf(request).split(/\?(.*)/s);
     const segments = segmentsOf(path);
     const signsIn = segments[0] === 'login' || segments[0] === 'token';
     const response = await services.engine.run(async (attempt) => {

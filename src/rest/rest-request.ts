@@ -2,6 +2,7 @@ import type { Session } from '../engine/session';
 import { headerOf } from '../http/credentials';
 import type { Exchange } from '../http/exchange';
 import { parseBody } from '../http/json';
+import { baseUrlOf } from '../http/mount';
 import { isRecord } from '../model/collections';
 import { badRequest } from '../operation/errors';
 import type { Input, Verb } from '../operation/operation';
@@ -48,7 +49,6 @@ export class RestRequest {
   }
 
   urlOf(segments: readonly string[]): string {
-    const { protocol, host } = this.exchange.request;
-    return `${protocol}://${host}${REST_BASE}/${segments.map(encodeURIComponent).join('/')}`;
+    return `${baseUrlOf(this.exchange.request)}${REST_BASE}/${segments.map(encodeURIComponent).join('/')}`;
   }
 }

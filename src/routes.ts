@@ -1,0 +1,48 @@
+import type { FastifyInstance } from 'fastify';
+import type { Engine } from './engine/engine';
+import { SignIn } from './engine/sign-in';
+import { registerGraphQLApi } from './graphql/graphql-api';
+import { registerCors } from './http/cors';
+import { DEFAULT_LIFETIMES } from './identity/sessions';
+import { findEndpoint } from './rest/explain-endpoint';
+import { registerFileApi } from './rest/file-api';
+import { registerRestApi, sendRestError } from './rest/rest-api';
+import type { ServerOptions } from './server';
+
+/**
+ * Every route, hook and parser. `app` is the server's own application or a scope inside another one, perhaps
+ * under a prefix. So nothing here may reach beyond the scope, and URLs are read and made with http/mount.ts.
+ */
+export async function registerRoutes(
+  app: FastifyInstance,
+  engine: Engine,
+  options: ServerOptions,
+): Promise<void> {
+  const { limits } = engine;
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
+  app.addHook('onRoute', (route) => void (route.bodyLimit ??= limits.maxBodyBytes));
+  app.addHook('onRequest', (_request, reply, done) => {
+    // Every answer depends on who asks, and none is meant to be rendered.
+    reply.headers({ 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' });
+    done();
+  });
+  app.setErrorHandler((error, _request, reply) => sendRestError(error, reply, limits));
+
+  const services = {
+    engine,
+    signIn: new SignIn(engine, { ...DEFAULT_LIFETIMES, ...options.lifetimes }),
+    findEndpoint,
+  };
+  app.get('/health', async (_request, reply) => {
+    const isReady = await engine.snapshots.trusted().then(
+      () => true,
+      () => false,
+    );
+    return reply.code(isReady ? 200 : 503).send({ status: isReady ? 'ok' : 'database unavailable' });
+  });
+  registerCors(app, engine);
+  registerRestApi(app, services);
+  await registerFileApi(app, services);
+  await registerGraphQLApi(app, services);
+}
