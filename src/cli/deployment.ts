@@ -1,29 +1,13 @@
-import { existsSync, rmSync } from 'node:fs';
 import type { Command } from 'commander';
+import { existsSync, rmSync } from 'node:fs';
 import { exportApplication } from '../deployment/export-application';
 import { importApplication, type ImportOptions, type ImportResult } from '../deployment/import-application';
 import type { ReportEntry } from '../deployment/report';
-import { assertKeyFits } from '../engine/check-encryption';
-import type { Session } from '../engine/session';
-import { SYSTEM } from '../operation/caller';
-import { type EngineSettings, openEngine } from '../server';
+import { type EngineSettings } from '../server';
 import { databaseOptions, flag, keyOption, smtpOption } from './options';
 import { withOptions } from './run-program';
 import { givenAdminPassword } from './serve';
-
-export async function withSystemSession<T>(
-  settings: EngineSettings,
-  work: (session: Session) => Promise<T>,
-): Promise<T> {
-  const { engine } = await openEngine(settings);
-  try {
-    if (settings.encryptionKey)
-      await assertKeyFits(engine.database, engine.cipher, engine.snapshots.latest.model);
-    return await engine.run((attempt) => work(engine.session(attempt, SYSTEM)));
-  } finally {
-    await engine.close();
-  }
-}
+import { withSystemSession } from './system-session';
 
 export function addDeploymentCommands(program: Command): void {
   const importOptions = [

@@ -1,9 +1,9 @@
+import { SingleBar } from 'cli-progress';
+import { type Command } from 'commander';
 import { createReadStream, type ReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
-import { SingleBar } from 'cli-progress';
-import { type Command, Option } from 'commander';
 import type { TypeWishes } from '../data-files/infer-type';
 import { loadFile, type LoadReport } from '../data-files/load-file';
 import { type Format, FORMATS } from '../data-files/open-table';
@@ -18,7 +18,16 @@ import { assertKeyFits } from '../engine/check-encryption';
 import { schemaFor } from '../graphql/schema/build-schema';
 import { quote } from '../model/problem';
 import { openEngine } from '../server';
-import { type DatabaseFlags, databaseOptions, flag, keyOption, smtpOption } from './options';
+import {
+  type DatabaseFlags,
+  databaseOptions,
+  flag,
+  flagOf,
+  keyOption,
+  listOption,
+  option,
+  smtpOption,
+} from './options';
 import { withOptions } from './run-program';
 
 // Small, so that few parsed rows are alive at a time.
@@ -36,7 +45,7 @@ export function addLoadCommand(program: Command): void {
     ...databaseOptions(),
     keyOption(),
     smtpOption(),
-    valueOption('format', 'name', 'for a file whose name and content do not tell').choices(FORMATS),
+    option('format', 'name', 'for a file whose name and content do not tell').choices(FORMATS),
     ...READ_OPTION_NAMES.map((name) => listOption(name, READ_OPTIONS[name].value, READ_OPTIONS[name].help)),
     flag('createType', 'make the type from the file'),
     listOption('unique', 'column', 'with --create-type, a column whose values are unique'),
@@ -113,20 +122,4 @@ async function sizeOf(file: string): Promise<number> {
 
 function formatOf(file: string): Format | undefined {
   return FORMATS.find((format) => `.${format}` === extname(file).toLowerCase());
-}
-
-function flagOf(name: string): string {
-  return `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
-}
-
-function valueOption(name: string, value: string, description: string): Option {
-  const variable = `SCHEMAGATE_${name.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
-  return new Option(`${flagOf(name)} <${value}>`, description).env(variable);
-}
-
-function listOption(name: string, value: string, description: string): Option {
-  return valueOption(name, value, description).argParser((text, earlier: string[] = []) => [
-    ...earlier,
-    text,
-  ]);
 }

@@ -2,23 +2,14 @@
 import { Command } from 'commander';
 import { runAccessTests } from '../access-test/run-tests';
 import { resetPassword } from '../engine/accounts';
-import type { Engine } from '../engine/engine';
 import { audit } from '../engine/explain/audit';
-import { openEngine } from '../server';
 import { auditReport } from './audit-report';
 import { addDeploymentCommands } from './deployment';
 import { addLoadCommand } from './load';
 import { type DatabaseFlags, databaseOptions, flag, type ServeFlags, serveOptions } from './options';
 import { runProgram, withOptions } from './run-program';
 import { serve } from './serve';
-
-async function withExistingDatabase<T>(
-  flags: DatabaseFlags,
-  work: (engine: Engine) => Promise<T>,
-): Promise<T> {
-  const { engine } = await openEngine({ ...flags, mustExist: true });
-  return work(engine).finally(() => engine.close());
-}
+import { withSystemSession } from './system-session';
 
 const program = new Command('schemagate').description('An API server whose types are defined while it runs');
 
@@ -33,8 +24,9 @@ withOptions(program.command('serve'), serveOptions())
 withOptions(program.command('audit'), [...databaseOptions(), flag('json', 'print JSON')])
   .description('report what anonymous and signed-in callers can reach, and doubtful grants')
   .action(async (flags: DatabaseFlags & { json?: boolean }) => {
-    const result = await withExistingDatabase(flags, ({ database, snapshots }) =>
-      audit(database, snapshots.latest),
+    const result = await withSystemSession(
+      { ...flags, mustExist: true },
+      (_session, { database, snapshots }) => audit(database, snapshots.latest),
     );
     console.log(flags.json ? JSON.stringify(result, null, 2) : auditReport(result));
   });
@@ -58,7 +50,9 @@ withOptions(program.command('test <file>'), databaseOptions())
 withOptions(program.command('reset-password <user>'), databaseOptions())
   .description('give a user a new random password, unblock them, and end their sessions')
   .action(async (user: string, flags: DatabaseFlags) => {
-    const password = await withExistingDatabase(flags, (engine) => resetPassword(engine, user));
+    const password = await withSystemSession({ ...flags, mustExist: true }, (_session, engine) =>
+      resetPassword(engine, user),
+    );
     console.log(`The new password of ${user} is: ${password}`);
   });
 

@@ -18,11 +18,20 @@ const LIMIT_RANGES: Partial<Record<LimitName, [least: number, most?: number]>> =
   maxFileBytes: [1, 2 ** 40],
 };
 
+/** `dryRun` becomes `--dry-run`. */
+export function flagOf(name: string): string {
+  return `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
+}
+
 /** Every option also reads SCHEMAGATE_<NAME>. */
-function option(name: string, value: string | undefined, description: string): Option {
-  const words = name.split(/(?=[A-Z])/);
-  const syntax = `--${words.join('-').toLowerCase()}${value === undefined ? '' : ` <${value}>`}`;
-  return new Option(syntax, description).env(`SCHEMAGATE_${words.join('_').toUpperCase()}`);
+export function option(name: string, value: string | undefined, description: string): Option {
+  const syntax = value === undefined ? flagOf(name) : `${flagOf(name)} <${value}>`;
+  return new Option(syntax, description).env(`SCHEMAGATE_${name.replace(/[A-Z]/g, '_$&').toUpperCase()}`);
+}
+
+/** One that may be given several times. */
+export function listOption(name: string, value: string, description: string): Option {
+  return option(name, value, description).argParser((text, earlier: string[] = []) => [...earlier, text]);
 }
 
 export function flag(name: string, description: string): Option {

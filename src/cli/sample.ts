@@ -1,13 +1,13 @@
-import { join } from 'node:path';
 import { Command } from 'commander';
+import { join } from 'node:path';
 import { importApplication } from '../deployment/import-application';
 import { ADMIN_NAME } from '../engine/accounts';
 import { hasPrincipals } from '../identity/admins';
 import { REST_BASE } from '../rest/route';
-import { withSystemSession } from './deployment';
 import { type ServeFlags, serveOptions } from './options';
 import { runProgram, withOptions } from './run-program';
 import { givenAdminPassword, serve } from './serve';
+import { withSystemSession } from './system-session';
 
 // What `npm start` runs: the server, on a database that starts out with the application in schema/.
 
