@@ -1,11 +1,10 @@
 // Uploads and downloads a file of the default limit's size, while another client keeps writing.
 import { createHash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DATABASE_NAME, millisecondsOf, withServer } from './support';
+import { DATABASE_NAME, megabytesOf, millisecondsOf, withServer } from './support';
 
 const PIECE = randomBytes(2 ** 20);
 const PIECES = 1024;
@@ -20,14 +19,10 @@ async function send(url, method, headers, pieces = []) {
   return hash.digest('hex');
 }
 
-function peakMegabytesOf(pid) {
-  return Math.round(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1] / 1024);
-}
-
 withServer(async ({ admin, url: base, running }) => {
   const id = await admin.create('File', { name: 'large' });
   const url = `${base}/structr/rest/File/${id}/_content`;
-  const before = peakMegabytesOf(running.child.pid);
+  const before = megabytesOf(running.child.pid, 'VmHWM');
   let isUploading = true;
   let longestWait = 0;
   const writing = (async () => {
@@ -47,6 +42,6 @@ withServer(async ({ admin, url: base, running }) => {
   const seconds = (ms) => `${(ms / 1000).toFixed(1)} s`;
   console.log(
     `${DATABASE_NAME}: upload ${seconds(upload)}, download ${seconds(download)}, longest other write ${seconds(longestWait)}, ` +
-      `peak memory ${peakMegabytesOf(running.child.pid)} MB (${before} MB before)`,
+      `peak memory ${megabytesOf(running.child.pid, 'VmHWM')} MB (${before} MB before)`,
   );
 });

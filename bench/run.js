@@ -8,4 +8,4 @@ const [[, swcOptions]] = Object.values(transform);
 require.extensions['.ts'] = (module, filename) => {
   module._compile(transformSync(readFileSync(filename, 'utf8'), { ...swcOptions, filename }).code, filename);
 };
-require(`./${process.argv[2]}.ts`);
+require(`./${process.argv[2]}`);

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { createDatabase, onPostgres } from '../test/support/database';
 import { serveInProcess } from '../test/support/process';
 
@@ -23,4 +24,9 @@ export async function millisecondsOf(work) {
 
 export function median(values) {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+}
+
+/** The resident memory of a process on Linux: now, or with `VmHWM` at its peak. */
+export function megabytesOf(pid, field = 'VmRSS') {
+  return Math.round(readFileSync(`/proc/${pid}/status`, 'utf8').match(`${field}:\\s*(\\d+)`)[1] / 1024);
 }

@@ -3,7 +3,16 @@
 const { execFileSync, spawn } = require('node:child_process');
 const { randomBytes } = require('node:crypto');
 const { once } = require('node:events');
-const { chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } = require('node:fs');
+const {
+  chownSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} = require('node:fs');
 const { createServer } = require('node:net');
 const { tmpdir } = require('node:os');
 const { delimiter, join } = require('node:path');
@@ -36,58 +45,61 @@ async function freePort() {
   return port;
 }
 
-async function main(words) {
-  const isDurable = words[0] === '--durable';
-  const [command, ...args] = words.slice(isDurable ? 1 : 0);
+function createCluster(folder, run) {
+  writeFileSync(join(folder, 'password'), randomBytes(12).toString('hex'));
+  const cluster = '-U postgres --pwfile=password -A password -E UTF8 --locale=C --no-sync'.split(' ');
+  try {
+    // A linguistic default collation shows up any query that relies on the database's own order.
+    run('initdb', ...cluster, '--locale-provider=icu', '--icu-locale=en-US');
+  } catch {
+    run('initdb', ...cluster);
+  }
+}
+
+/** Gives the work the server's URL and process id. The data is deleted afterwards, unless it has a folder to stay in. */
+async function withPostgres({ isDurable, keepIn }, work) {
   const binaries = findBinaries();
   const account = serverAccount();
-  const folder = mkdtempSync(join(tmpdir(), 'schemagate-postgres-'));
+  const folder = keepIn ?? mkdtempSync(join(tmpdir(), 'schemagate-postgres-'));
   const run = (binary, ...flags) =>
     execFileSync(join(binaries, binary), ['-D', 'data', ...flags], {
       ...account,
       cwd: folder,
       stdio: 'pipe',
     });
-  const password = randomBytes(12).toString('hex');
   const port = await freePort();
+  let pid;
   try {
-    writeFileSync(join(folder, 'password'), password);
+    mkdirSync(folder, { recursive: true, mode: 0o700 });
     if (account.uid) chownSync(folder, account.uid, account.gid);
-    const cluster = [
-      '-U',
-      'postgres',
-      '--pwfile=password',
-      '-A',
-      'password',
-      '-E',
-      'UTF8',
-      '--locale=C',
-      '--no-sync',
-    ];
-    try {
-      // A linguistic default collation shows up any query that relies on the database's own order.
-      run('initdb', ...cluster, '--locale-provider=icu', '--icu-locale=en-US');
-    } catch {
-      run('initdb', ...cluster);
-    }
+    if (!existsSync(join(folder, 'data'))) createCluster(folder, run);
     const settings = `-h 127.0.0.1 -p ${port} -k ${folder} -c fsync=${isDurable} -c max_connections=300`;
     run('pg_ctl', '-w', '-l', 'log', '-o', settings, 'start');
-
-    const env = {
-      ...process.env,
-      TEST_POSTGRES_URL: `postgres://postgres:${password}@127.0.0.1:${port}/postgres`,
-    };
-    const child = spawn(command, args, { stdio: 'inherit', env });
-    for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => child.kill(signal));
-    const [status] = await once(child, 'exit');
-    process.exitCode = status ?? 1;
+    pid = parseInt(readFileSync(join(folder, 'data', 'postmaster.pid'), 'utf8'));
+    const password = readFileSync(join(folder, 'password'), 'utf8');
+    return await work({ url: `postgres://postgres:${password}@127.0.0.1:${port}/postgres`, pid });
   } finally {
-    if (existsSync(join(folder, 'data', 'postmaster.pid'))) run('pg_ctl', '-w', '-m', 'immediate', 'stop');
-    rmSync(folder, { recursive: true, force: true });
+    if (pid) run('pg_ctl', '-w', '-m', keepIn ? 'fast' : 'immediate', 'stop');
+    if (!keepIn) rmSync(folder, { recursive: true, force: true });
   }
 }
 
-main(process.argv.slice(2)).catch((error) => {
-  console.error(error.message);
-  process.exitCode = 1;
-});
+async function main(words) {
+  const isDurable = words[0] === '--durable';
+  const [command, ...args] = words.slice(isDurable ? 1 : 0);
+  await withPostgres({ isDurable }, async ({ url }) => {
+    const child = spawn(command, args, { stdio: 'inherit', env: { ...process.env, TEST_POSTGRES_URL: url } });
+    for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => child.kill(signal));
+    const [status] = await once(child, 'exit');
+    process.exitCode = status ?? 1;
+  });
+}
+
+module.exports = { withPostgres };
+
+if (require.main === module) {
+  main(process.argv.slice(2)).catch((error) => {
+    console.error(error.message);
+    process.exitCode = 1;
+  });
+}
