@@ -14,6 +14,7 @@ const LAYERS = {
   identity: [...CORE, 'store'],
   engine: [...CORE, 'store', 'access', 'identity'],
   scripting: [...CORE, 'identity', 'engine'],
+  library: [...CORE, 'scripting'],
   management: [...CORE, 'engine'],
   http: [...CORE, 'identity', 'engine'],
   'data-files': [...CORE, 'engine', 'management', 'http'],

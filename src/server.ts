@@ -1,4 +1,9 @@
-import Fastify, { type FastifyBaseLogger, type FastifyInstance, LogController } from 'fastify';
+import Fastify, {
+  type FastifyBaseLogger,
+  type FastifyInstance,
+  type FastifyPluginAsync,
+  LogController,
+} from 'fastify';
 import type { AddressInfo } from 'node:net';
 import { type DestinationStream, type LevelWithSilent, type Logger, pino } from 'pino';
 import { initialize } from './engine/accounts';
@@ -6,6 +11,9 @@ import { assertKeyFits } from './engine/check-encryption';
 import { Engine } from './engine/engine';
 import { schemaFor } from './graphql/schema/build-schema';
 import { type Lifetimes } from './identity/sessions';
+import type { TrustedMethod } from './library/method-types';
+import { trustedSpecsOf } from './library/trusted-methods';
+import { buildModel } from './model/build-model';
 import { RequestError } from './operation/errors';
 import { type Limits, withDefaultLimits } from './operation/limits';
 import { parseInternalQuery } from './rest/internal-query';
@@ -23,6 +31,8 @@ export interface EngineSettings extends DatabaseOptions {
   readonly encryptionKey?: string;
   /** An `smtp://` or `smtps://` URL. Without it, scripts cannot send mail. */
   readonly smtpUrl?: string;
+  /** Methods written in the program's own code. They are neither stored nor exported. */
+  readonly methods?: readonly TrustedMethod[];
   readonly logLevel?: LevelWithSilent;
   /** Where the JSON log lines go. The default is standard error. */
   readonly logDestination?: DestinationStream;
@@ -41,20 +51,27 @@ export interface Server {
   readonly initialAdminPassword: string | undefined;
   /** Resolves to the server's base URL. Port 0 picks a free port. */
   listen(address?: { readonly host?: string; readonly port?: number }): Promise<string>;
+  /** All routes, for `register` in another Fastify application. Close that application before this server. */
+  readonly plugin: FastifyPluginAsync;
   /** Finishes the open requests, then closes the database. */
   close(): Promise<void>;
 }
 
+/** @internal */
 export async function openEngine(settings: EngineSettings): Promise<{ engine: Engine; log: Logger }> {
   const log = pino({ level: settings.logLevel ?? 'info' }, settings.logDestination ?? pino.destination(2));
   const scripting = new ScriptRunner(withDefaultLimits(settings.limits), parseInternalQuery);
-  return { engine: await Engine.open({ ...settings, log, scripting, checkModel: schemaFor }), log };
+  const trusted = trustedSpecsOf(settings.methods);
+  return { engine: await Engine.open({ ...settings, log, scripting, trusted, checkModel: schemaFor }), log };
 }
 
 export async function createServer(options: ServerOptions = {}): Promise<Server> {
   const { engine, log } = await openEngine(options);
   try {
-    await assertKeyFits(engine.database, engine.cipher, engine.snapshots.latest.model);
+    const { model } = engine.snapshots.latest;
+    // Loading passes over a trusted method whose name is taken. At the start, that is the program's mistake.
+    if (model.trusted.length > 0) schemaFor(buildModel(model.definition, model.trusted));
+    await assertKeyFits(engine.database, engine.cipher, model);
     const initialAdminPassword = await initialize(engine, options.adminPassword);
     return { ...(await serveEngine(engine, log, options)), initialAdminPassword };
   } catch (error) {
@@ -63,19 +80,24 @@ export async function createServer(options: ServerOptions = {}): Promise<Server>
   }
 }
 
-/** Puts both APIs before an open engine. Closing the server closes the engine. */
+/**
+ * Puts both APIs before an open engine. Closing the server closes the engine.
+ * @internal
+ */
 export async function serveEngine(
   engine: Engine,
   log: Logger,
   options: ServerOptions,
 ): Promise<Omit<Server, 'initialAdminPassword'>> {
   const app = await createApp(engine, log, options);
+  let closing: Promise<void> | undefined;
   return {
+    plugin: (scope) => registerRoutes(scope, engine, options),
     async listen({ host = DEFAULT_HOST, port = DEFAULT_PORT } = {}) {
       await app.listen({ host, port });
       return `http://${host.includes(':') ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`;
     },
-    close: () => app.close().then(() => engine.close()),
+    close: () => (closing ??= app.close().then(() => engine.close())),
   };
 }
 

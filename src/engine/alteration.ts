@@ -1,7 +1,5 @@
-import { buildModel } from '../model/build-model';
 import type { SchemaDefinition } from '../model/definition';
 import type { Model } from '../model/model';
-import { loadDefinition } from '../store/catalogue';
 import type { Connection } from '../store/connection';
 import { advanceRevision } from '../store/revisions';
 import type { Engine } from './engine';
@@ -29,7 +27,7 @@ export class Alteration {
 
   static async begin(engine: Engine, scope: ReadScope, connection: Connection): Promise<Alteration> {
     for (const revision of ['schema', 'access'] as const) await advanceRevision(connection, revision);
-    return new Alteration(engine, scope, connection, buildModel(await loadDefinition(connection)));
+    return new Alteration(engine, scope, connection, await engine.snapshots.loadModel(connection));
   }
 
   /** Throws `InvalidModel` if the server could not serve the model. */
@@ -40,7 +38,7 @@ export class Alteration {
   /** It goes ahead whatever is lost. To refuse, throw. */
   async changeSchema(edit: (model: Model) => SchemaDefinition): Promise<Loss[]> {
     // Writes to principals change type grants behind the model's back.
-    const stored = buildModel(await loadDefinition(this.connection));
+    const stored = await this.engine.snapshots.loadModel(this.connection);
     const { model, losses } = await this.engine.applyEdit(this.connection, stored, edit, {
       allowDataLoss: true,
     });

@@ -12,7 +12,8 @@ export function scriptsOf(model: Model): Script[] {
         : [],
     ),
   ]);
-  return [...model.globalMethods.values(), ...ofTypes];
+  const all: Script[] = [...model.globalMethods.values(), ...ofTypes];
+  return all.filter(({ implementation }) => !implementation);
 }
 
 /** Checks the scripts that a change brings in. */

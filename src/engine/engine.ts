@@ -1,14 +1,13 @@
 import type { Logger } from 'pino';
 import type { Denial } from '../access/gate';
-import { buildModel } from '../model/build-model';
 import type { SchemaDefinition } from '../model/definition';
 import { buildEditedModel } from '../model/follow-renames';
 import type { Model } from '../model/model';
 import { InvalidModel } from '../model/problem';
+import { assertTrustedStay } from '../model/trusted';
 import { type Caller, userIdOf } from '../operation/caller';
 import { RequestError, StaleModel, unprocessable } from '../operation/errors';
 import { type Limits, withDefaultLimits } from '../operation/limits';
-import { loadDefinition } from '../store/catalogue';
 import { Cipher } from '../store/cipher';
 import type { Connection } from '../store/connection';
 import type { DatabaseOptions } from '../store/data-source';
@@ -36,6 +35,7 @@ export interface EngineOptions extends DatabaseOptions {
   readonly log: Logger;
   readonly limits?: Partial<Limits>;
   readonly scripting: Scripting;
+  readonly trusted?: Model['trusted'];
   readonly encryptionKey?: string;
   readonly smtpUrl?: string;
   /** Runs before a schema change touches data. It throws `InvalidModel` if an API could not serve the model. */
@@ -65,7 +65,7 @@ export class Engine {
   static async open(options: EngineOptions): Promise<Engine> {
     const database = await openDatabase(options, (statement) => options.log.trace({ statement }, 'sql'));
     try {
-      return new Engine(database, await Snapshots.load(database), options);
+      return new Engine(database, await Snapshots.load(database, options.trusted ?? []), options);
     } catch (error) {
       await database.close();
       throw error;
@@ -163,7 +163,7 @@ export class Engine {
   ): Promise<Model> {
     const built = await this.writeAlone(async (connection) => {
       const { schema } = await readRevisions(connection);
-      const before = this.snapshots.modelAt(schema) ?? buildModel(await loadDefinition(connection));
+      const before = this.snapshots.modelAt(schema) ?? (await this.snapshots.loadModel(connection));
       const { model } = await this.applyEdit(connection, before, edit, options);
       await advanceRevision(connection, 'schema');
       // Principals that went with their type have taken their type grants along.
@@ -206,6 +206,7 @@ export class Engine {
   }
 
   checkModel(before: Model, model: Model): void {
+    assertTrustedStay(before, model);
     assertScriptsParse(this.options.scripting, before, model);
     assertKeyIsSet(this.cipher, model);
     this.options.checkModel(model);

@@ -1,8 +1,9 @@
 import { GrantIndex, loadGrants } from '../access/grants';
 import { Directory } from '../identity/directory';
-import { buildModel } from '../model/build-model';
 import type { Model } from '../model/model';
+import { buildStoredModel } from '../model/trusted';
 import { loadDefinition } from '../store/catalogue';
+import type { Connection } from '../store/connection';
 import type { Database } from '../store/database';
 import { readRevisions, type Revisions } from '../store/revisions';
 
@@ -29,8 +30,8 @@ export class Snapshots {
     private snapshot: Snapshot,
   ) {}
 
-  static async load(database: Database): Promise<Snapshots> {
-    return new Snapshots(database, await loadSnapshot(database, () => undefined));
+  static async load(database: Database, trusted: Model['trusted']): Promise<Snapshots> {
+    return new Snapshots(database, await loadSnapshot(database, trusted, () => undefined));
   }
 
   /** The last one that was loaded, however old. */
@@ -68,10 +69,17 @@ export class Snapshots {
     return this.offered?.revision === revision ? this.offered.model : undefined;
   }
 
+  /** The model as a transaction sees it. */
+  async loadModel(connection: Connection): Promise<Model> {
+    return buildStoredModel(await loadDefinition(connection), this.snapshot.model.trusted);
+  }
+
   private async check(): Promise<Snapshot> {
     const [startedAt, ownChanges] = [performance.now(), this.ownChanges];
     if (!sameRevisions(await readRevisions(this.database), this.snapshot.revisions)) {
-      this.snapshot = await loadSnapshot(this.database, (revision) => this.modelAt(revision));
+      this.snapshot = await loadSnapshot(this.database, this.snapshot.model.trusted, (revision) =>
+        this.modelAt(revision),
+      );
     }
     if (ownChanges === this.ownChanges) this.checkedAt = startedAt;
     return this.snapshot;
@@ -84,6 +92,7 @@ function sameRevisions(a: Revisions, b: Revisions): boolean {
 
 function loadSnapshot(
   database: Database,
+  trusted: Model['trusted'],
   modelAt: (revision: number) => Model | undefined,
 ): Promise<Snapshot> {
   return database.read(async (connection) => {
@@ -93,7 +102,7 @@ function loadSnapshot(
       const grants = await loadGrants(connection);
       // A schema change in between would pair one model's names with another's grants.
       if ((await readRevisions(connection)).schema !== revisions.schema) continue;
-      const model = 'definition' in source ? source : buildModel(source);
+      const model = 'definition' in source ? source : buildStoredModel(source, trusted);
       return {
         revisions,
         model,

@@ -1,8 +1,9 @@
-import { isUtf8 } from 'node:buffer';
 import { parse as parseCookies, serialize as serializeCookie } from 'cookie';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { isUtf8 } from 'node:buffer';
 import type { Credentials, PasswordCredentials } from '../engine/sign-in';
 import { forbidden, unauthenticated } from '../operation/errors';
+import { mountPathOf } from './mount';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
@@ -13,7 +14,7 @@ declare module 'fastify' {
 
 export const SESSION_COOKIE = 'schemagate_session';
 
-const COOKIE_OPTIONS = { path: '/', httpOnly: true, sameSite: 'lax' } as const;
+const COOKIE_OPTIONS = { httpOnly: true, sameSite: 'lax' } as const;
 const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS'];
 
 /** Credentials that a client sends on purpose come before the cookie, which a browser sends by itself. */
@@ -108,5 +109,9 @@ export function clearSessionCookie(reply: FastifyReply): void {
 
 function setCookie(reply: FastifyReply, value: string, maxAge: number | undefined): void {
   const secure = reply.request.protocol === 'https';
-  reply.header('set-cookie', serializeCookie(SESSION_COOKIE, value, { ...COOKIE_OPTIONS, secure, maxAge }));
+  const path = mountPathOf(reply.request) || '/';
+  reply.header(
+    'set-cookie',
+    serializeCookie(SESSION_COOKIE, value, { ...COOKIE_OPTIONS, path, secure, maxAge }),
+  );
 }

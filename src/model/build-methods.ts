@@ -1,7 +1,7 @@
 import type { OpenType } from './build-types';
 import type { MethodDefinition } from './definition';
 import { KIND_NAMES, ValueKind } from './kinds';
-import { HOOK_NAMES, type HookName, type Method, type TypeModel } from './model';
+import { HOOK_NAMES, type HookName, type Method, type TrustedSpec, type TypeModel } from './model';
 import { assertName, pascalCase } from './names';
 import { InvalidModel } from './problem';
 
@@ -19,12 +19,16 @@ export function hookOf(name: string): HookName | undefined {
 }
 
 /** Gives a type its own and inherited methods. A method overrides its namesake, while hooks add up. */
-export function addMethods(type: OpenType, definitions: readonly MethodDefinition[]): void {
+export function addMethods(
+  type: OpenType,
+  definitions: readonly MethodDefinition[],
+  trusted: readonly TrustedSpec[],
+): void {
   const base = type.lineage[1];
   for (const [name, method] of base?.methods ?? []) type.methods.set(name, method);
   for (const hook of HOOK_NAMES) type.hooks[hook].push(...(base?.hooks[hook] ?? []));
 
-  const own = buildMethods(type, definitions).sort((a, b) =>
+  const own = withTrusted(type, definitions, trusted).sort((a, b) =>
     a.name.localeCompare(b.name, 'en', { numeric: true }),
   );
   for (const method of own) {
@@ -65,10 +69,11 @@ function overriding(inherited: Method | undefined, method: Method): Method {
 
 export function buildGlobalMethods(
   definitions: readonly MethodDefinition[],
+  trusted: readonly TrustedSpec[],
   types: readonly TypeModel[],
 ): Map<string, Method> {
   const spellings = new Set(types.map(({ name }) => pascalCase(name)));
-  const methods = buildMethods(undefined, definitions);
+  const methods = withTrusted(undefined, definitions, trusted);
   for (const { name } of methods) {
     if (URL_WORDS.includes(name) || spellings.size === spellings.add(pascalCase(name)).size) {
       throw new InvalidModel(
@@ -79,6 +84,24 @@ export function buildGlobalMethods(
     }
   }
   return new Map(methods.map((method) => [method.name, method]));
+}
+
+/** A stored method gives way to a trusted one of its name, also to an inherited one. */
+function withTrusted(
+  type: TypeModel | undefined,
+  definitions: readonly MethodDefinition[],
+  trusted: readonly TrustedSpec[],
+): Method[] {
+  const own = trusted.flatMap(({ definition, implementation }) =>
+    buildMethods(type, [{ ...definition, typeId: type?.id ?? null }]).map((method) => ({
+      ...method,
+      implementation,
+    })),
+  );
+  const stays = ({ name }: Method): boolean =>
+    (type !== undefined && hookOf(name) !== undefined) ||
+    !(own.some((method) => method.name === name) || type?.methods.get(name)?.implementation);
+  return [...buildMethods(type, definitions).filter(stays), ...own];
 }
 
 function placeOf(type: TypeModel | undefined, property: string): { type: string; property: string } {

@@ -9,14 +9,14 @@ import { CATALOGUE_ATTRIBUTES, CATALOGUE_RELATIONSHIPS, CATALOGUE_VIEWS } from '
 import { groupBy } from './collections';
 import { isComputedKind, type SchemaDefinition } from './definition';
 import { flowsOf } from './flows';
-import { hasLinkTable, type Model, type TypeModel } from './model';
+import { hasLinkTable, type Model, type TrustedSpec, type TypeModel } from './model';
 import { InvalidModel } from './problem';
 
 /** A table has room for 1,600 columns on PostgreSQL, and dropped ones keep counting. */
 const MAX_ATTRIBUTES_PER_HIERARCHY = 500;
 
 /** Checks a definition and resolves it. Throws `InvalidModel`, which names the type and attribute. */
-export function buildModel(definition: SchemaDefinition): Model {
+export function buildModel(definition: SchemaDefinition, trusted: readonly TrustedSpec[] = []): Model {
   const types = buildTypes(definition);
   const relationships = [
     ...BUILT_IN_RELATIONSHIPS,
@@ -40,11 +40,13 @@ export function buildModel(definition: SchemaDefinition): Model {
   for (const type of types.values())
     addAttributes(type, locals.get(type.id) ?? [], remotes.get(type.id) ?? []);
   const methods = groupBy(definition.methods, ({ typeId }) => typeId);
+  const trustedOf = (name: string | null): TrustedSpec[] =>
+    trusted.filter(({ typeName }) => typeName === name);
   for (const type of types.values()) {
     for (const attribute of locals.get(type.id) ?? [])
       if (isComputedKind(attribute.kind)) addComputedAttribute(type, attribute);
     addViews(type, builtInViews.get(type.id) ?? [], definedViews.get(type.id) ?? []);
-    addMethods(type, methods.get(type.id) ?? []);
+    addMethods(type, methods.get(type.id) ?? [], trustedOf(type.name));
   }
   assertTablesHaveRoom(definition, types);
 
@@ -55,10 +57,11 @@ export function buildModel(definition: SchemaDefinition): Model {
   const addressable = all.filter((type) => type !== node);
   return {
     definition,
+    trusted,
     types: new Map(addressable.map((type) => [type.name, type])),
     typesById: new Map(addressable.map((type) => [type.id, type])),
     relationships,
-    globalMethods: buildGlobalMethods(methods.get(null) ?? [], all),
+    globalMethods: buildGlobalMethods(methods.get(null) ?? [], trustedOf(null), all),
     flows: linked.flatMap(flowsOf),
     viewNames: distinctViewNames(all),
     node,

@@ -53,12 +53,15 @@ export function buildEditedModel(before: Model, edited: SchemaDefinition): Model
     return { ...relationship, hiddenAttributes: distinct(hiddenAttributes) };
   }
 
-  return buildModel({
-    ...edited,
-    attributes,
-    views: edited.views.map(follow),
-    relationships: edited.relationships.map(followHidden),
-  });
+  return buildModel(
+    {
+      ...edited,
+      attributes,
+      views: edited.views.map(follow),
+      relationships: edited.relationships.map(followHidden),
+    },
+    before.trusted,
+  );
 }
 
 /** A name whose attribute is gone stays, so that the change is refused rather than the Notion lost. */

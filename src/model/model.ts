@@ -12,6 +12,8 @@ import type { Scalar, Value, ValueKind } from './kinds';
 /** A checked schema with its references resolved. It never changes; a schema change builds a new one. */
 export interface Model {
   readonly definition: SchemaDefinition;
+  /** What the program registered, also for types that do not exist. It is no part of the definition. */
+  readonly trusted: readonly TrustedSpec[];
   /** Every type that has a URL, by name. */
   readonly types: ReadonlyMap<string, TypeModel>;
   readonly typesById: ReadonlyMap<string, TypeModel>;
@@ -90,6 +92,17 @@ export interface Script {
   readonly source: string;
   /** How errors name it. */
   readonly label: string;
+  /** Runs in place of the source. */
+  readonly implementation?: TrustedSpec['implementation'];
+}
+
+/** A method in the code of the program that runs the server. */
+export interface TrustedSpec {
+  /** Null for a global method. */
+  readonly typeName: string | null;
+  readonly definition: MethodDefinition;
+  /** Takes a run of the scripting layer. */
+  readonly implementation: (run: never) => Promise<unknown>;
 }
 
 export const HOOK_NAMES = [

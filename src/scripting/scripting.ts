@@ -42,7 +42,8 @@ export class ScriptRunner implements Scripting {
     try {
       assertWithin(this.limits, 'maxScriptDepth', run.depth);
       run.assertTimeLeft();
-      const result = await this.execute(run, programOf(invocation.script.source));
+      const { implementation, source } = invocation.script;
+      const result = await (implementation?.(run as never) ?? this.execute(run, programOf(source)));
       if (!parent && family.problems.length > 0) throw new ScriptFailure(family.problems);
       return result;
     } catch (error) {

@@ -1,9 +1,7 @@
-import { buildModel } from '../../model/build-model';
 import type { SchemaDefinition } from '../../model/definition';
 import { buildEditedModel } from '../../model/follow-renames';
 import type { Model } from '../../model/model';
 import { SYSTEM } from '../../operation/caller';
-import { loadDefinition } from '../../store/catalogue';
 import { refusalOf } from '../../store/faults';
 import { advanceRevision, readRevisions } from '../../store/revisions';
 import { runAfterHooks } from '../after-hooks';
@@ -67,7 +65,7 @@ export async function bulkWrite<T>(engine: Engine, work: (write: BulkWrite) => P
   const { result, afterCommit, outbox } = await engine.database
     .write('exclusive', async (connection) => {
       const { schema } = await readRevisions(connection);
-      const model = engine.snapshots.modelAt(schema) ?? buildModel(await loadDefinition(connection));
+      const model = engine.snapshots.modelAt(schema) ?? (await engine.snapshots.loadModel(connection));
       const write = new BulkWrite(newTransaction({ ...scope, model }, connection));
       const outcome = {
         result: await work(write),

@@ -42,9 +42,9 @@ function describeType(model: Model, type: TypeModel): SchemaType {
         remote: attribute.category === 'remote' ? describeRemote(attribute) : null,
       })),
     views: describeViews(model, type),
-    methods: [...type.methods.values(), ...Object.values(type.hooks).flat()].map(({ definition }) =>
-      describeMethod(model, definition),
-    ),
+    methods: [...type.methods.values(), ...Object.values(type.hooks).flat()]
+      .filter(({ implementation }) => !implementation)
+      .map(({ definition }) => describeMethod(model, definition)),
     grants: describeGrants(model, type),
   };
 }
