@@ -2,8 +2,10 @@ import type { FastifyInstance } from 'fastify';
 import type { Engine } from './engine/engine';
 import { SignIn } from './engine/sign-in';
 import { registerGraphQLApi } from './graphql/graphql-api';
+import { registerAdminPages } from './http/admin-pages';
 import { registerCors } from './http/cors';
 import { DEFAULT_LIFETIMES } from './identity/sessions';
+import { registerAdminApi } from './rest/admin/admin-api';
 import { findEndpoint } from './rest/explain-endpoint';
 import { registerFileApi } from './rest/file-api';
 import { registerRestApi, sendRestError } from './rest/rest-api';
@@ -44,5 +46,7 @@ export async function registerRoutes(
   registerCors(app, engine);
   registerRestApi(app, services);
   await registerFileApi(app, services);
+  await registerAdminApi(app, services);
+  registerAdminPages(app);
   await registerGraphQLApi(app, services);
 }

@@ -1,4 +1,5 @@
 import { GRAPHQL_PATH } from '../graphql/graphql-api';
+import { ADMIN_PATH } from '../http/admin-pages';
 import { REST_BASE } from '../rest/route';
 import { createServer, type Server } from '../server';
 import type { ServeFlags } from './options';
@@ -22,6 +23,6 @@ export async function serve(flags: ServeFlags): Promise<{ server: Server; url: s
     throw error;
   });
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void server.close());
-  console.log(`REST     ${url}${REST_BASE}\nGraphQL  ${url}${GRAPHQL_PATH}`);
+  console.log(`REST     ${url}${REST_BASE}\nGraphQL  ${url}${GRAPHQL_PATH}\nAdmin    ${url}${ADMIN_PATH}`);
   return { server, url };
 }

@@ -15,6 +15,7 @@ import type { Database } from '../store/database';
 import { refusalOf } from '../store/faults';
 import { openDatabase } from '../store/open-database';
 import { advanceRevision, readRevisions } from '../store/revisions';
+import { DenialLog } from './admin/denial-log';
 import { runAfterHooks } from './after-hooks';
 import { Alteration, DryRunEnd } from './alteration';
 import { assertKeyIsSet } from './check-encryption';
@@ -51,6 +52,7 @@ export class Engine {
   readonly limits: Limits;
   readonly cipher: Cipher;
   readonly mailer: Mailer;
+  readonly denials: DenialLog;
 
   private constructor(
     readonly database: Database,
@@ -60,6 +62,7 @@ export class Engine {
     this.limits = withDefaultLimits(options.limits);
     this.cipher = new Cipher(options.encryptionKey);
     this.mailer = new Mailer(options.smtpUrl, options.log);
+    this.denials = new DenialLog(database, options.log);
   }
 
   static async open(options: EngineOptions): Promise<Engine> {
@@ -117,7 +120,9 @@ export class Engine {
     return { model, caller, request, reader: this.database };
   }
 
-  logDenial({ signature, verb, reason, caller, attribute }: Denial): void {
+  logDenial(denial: Denial): void {
+    const { signature, verb, reason, caller, attribute } = denial;
+    this.denials.note(denial);
     const who = caller.kind === 'user' ? { id: userIdOf(caller), name: caller.name } : caller.kind;
     this.options.log.info({ signature, verb, reason, caller: who, attribute }, 'Access denied');
   }
@@ -201,6 +206,7 @@ export class Engine {
 
   async close(): Promise<void> {
     await this.mailer.close();
+    await this.denials.flush();
     await this.database.close();
     await this.options.scripting.close();
   }

@@ -1,5 +1,5 @@
 import { admit } from '../access/admit';
-import { Gate } from '../access/gate';
+import { type Denial, Gate } from '../access/gate';
 import { ViewScope } from '../access/view-scope';
 import type { SchemaDefinition } from '../model/definition';
 import { type Attribute, type Model, objectTypesOf, type TypeModel } from '../model/model';
@@ -62,12 +62,13 @@ export class Session {
     private readonly engine: Engine,
     private readonly attempt: Attempt,
     private readonly scope: ReadScope,
+    onDenial = (denial: Denial): void => engine.logDenial(denial),
   ) {
     const { caller } = scope;
     this.caller = caller;
     const { model, grants } = attempt.snapshot;
     this.model = model;
-    this.gate = new Gate(grants, caller, (denial) => engine.logDenial(denial));
+    this.gate = new Gate(grants, caller, onDenial);
     this.limits = engine.limits;
     this.budget = new ReadBudget(engine.limits);
   }

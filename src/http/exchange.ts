@@ -71,7 +71,7 @@ export class Exchange {
   }
 }
 
-function requestInfoOf(request: FastifyRequest): RequestInfo {
+export function requestInfoOf(request: FastifyRequest): RequestInfo {
   const { url, headers } = request;
   const parameters = Object.fromEntries(new URLSearchParams(url.split(/\?(.*)/s)[1]));
   const locale = parameters._locale ?? preferredLanguage(headers['accept-language'] ?? '');

@@ -2,8 +2,9 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type FindByKey, resolveLinkEnds } from '../data-files/link-ends';
 import { locateError } from '../data-files/locate-error';
 import { openTable } from '../data-files/open-table';
-import { parseReadOptions } from '../data-files/read-options';
+import { parseReadOptions, type ReadOptions } from '../data-files/read-options';
 import { type Entry, isColumnOf, RowReader } from '../data-files/row-reader';
+import type { Table } from '../data-files/table';
 import type { Session } from '../engine/session';
 import { chunksOf } from '../model/collections';
 import type { Input } from '../operation/operation';
@@ -22,16 +23,11 @@ export function sendsCsv(request: RestRequest): boolean {
 /** Hands the rows of a CSV body to `write` as if they had come as JSON, and names the row if it refuses one. */
 export async function writeCsvRows(
   request: RestRequest,
-  { type, parameters }: Target,
+  target: Target,
   write: (inputs: readonly Input[]) => Promise<RestResponse>,
 ): Promise<RestResponse> {
-  const charset = /;\s*charset="?([^\s;"]+)/i.exec(request.header('content-type') ?? '')?.slice(1) ?? [];
-  const options = parseReadOptions(
-    (name) => [...(name === 'encoding' ? charset : []), ...parameters.all(name)],
-    (name, value) => (value === undefined ? `_${name}` : `_${name}=${value}`),
-  );
-  const bytes = (): AsyncIterable<Buffer> => chunksOfBody(request.exchange.request.body);
-  const table = await openTable({ bytes, format: 'csv', options }, isColumnOf(type, options));
+  const { type } = target;
+  const { table, options } = await openCsvBody(request, target);
   const reader = new RowReader(table, type, options);
   const entries: Entry[] = [];
   for await (const some of reader.entries()) for (const entry of some) entries.push(entry);
@@ -47,6 +43,20 @@ export async function writeCsvRows(
     ...response,
     body: `${response.body.slice(0, -1)},"info":${JSON.stringify({ notes: [...table.notes] })}}`,
   };
+}
+
+export async function openCsvBody(
+  request: RestRequest,
+  { type, parameters }: Target,
+): Promise<{ table: Table; options: ReadOptions }> {
+  const charset = /;\s*charset="?([^\s;"]+)/i.exec(request.header('content-type') ?? '')?.slice(1) ?? [];
+  const options = parseReadOptions(
+    (name) => [...(name === 'encoding' ? charset : []), ...parameters.all(name)],
+    (name, value) => (value === undefined ? `_${name}` : `_${name}=${value}`),
+  );
+  const bytes = (): AsyncIterable<Buffer> => chunksOfBody(request.exchange.request.body);
+  const table = await openTable({ bytes, format: 'csv', options }, isColumnOf(type, options));
+  return { table, options };
 }
 
 /** Other requests get a turn between the chunks. */

@@ -10,16 +10,13 @@ import { REST_BASE } from './route';
 
 /** The parts of an HTTP request that the REST handlers read. */
 export class RestRequest {
-  readonly session: Session;
-
   constructor(
     readonly exchange: Exchange,
     readonly verb: Verb,
     readonly segments: readonly string[],
     readonly query: string,
-  ) {
-    this.session = exchange.session;
-  }
+    readonly session: Session = exchange.session,
+  ) {}
 
   header(name: string): string | undefined {
     return headerOf(this.exchange.request, name);

@@ -53,6 +53,8 @@ export class TestServer {
 
   /** Needs `logLevel: 'trace'`. Leaves out the timed check for changes by other instances. */
   async statementsOf(work) {
+    // Reading the denials stores those that wait, which a timer would otherwise do in the middle of the work.
+    await this.admin.get('/_admin/denials');
     const statements = (await this.logsOf(work, 'sql')).map(({ statement }) => statement);
     return statements.filter((statement) => !statement.includes('sg_state'));
   }

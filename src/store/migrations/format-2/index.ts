@@ -1,7 +1,11 @@
 import type { MigrationInterface, QueryRunner } from 'typeorm';
+import { adminTables } from './admin';
 import { type Spelling, spellingFor } from './spelling';
 
-const PARTS: readonly ((spelling: Spelling) => string[])[] = [() => ['UPDATE sg_state SET format = 2']];
+const PARTS: readonly ((spelling: Spelling) => string[])[] = [
+  () => ['UPDATE sg_state SET format = 2'],
+  adminTables,
+];
 
 /** It only adds to format 1, and changes no stored value. */
 export class FormatTwo1797638400000 implements MigrationInterface {
