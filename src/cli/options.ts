@@ -2,7 +2,12 @@ import { InvalidArgumentError, Option } from 'commander';
 import { DEFAULT_LIFETIMES, type Lifetimes } from '../identity/sessions';
 import { type LimitName, LIMITS, type Limits } from '../operation/limits';
 import { DEFAULT_HOST, DEFAULT_PORT, type EngineSettings, type ServerOptions } from '../server';
-import { DEFAULT_DATABASE, SQLITE_DRIVERS } from '../store/data-source';
+import {
+  DEFAULT_DATABASE,
+  DEFAULT_POOL_SIZE,
+  DEFAULT_PREPARED_STATEMENTS,
+  SQLITE_DRIVERS,
+} from '../store/data-source';
 
 export type ServeFlags = Pick<
   ServerOptions,
@@ -49,6 +54,16 @@ export function databaseOptions(defaultDatabase = DEFAULT_DATABASE): Option[] {
   return [
     option('database', 'file or URL', 'an SQLite file or a postgres:// URL').default(defaultDatabase),
     option('sqliteDriver', 'name', 'the SQLite driver').choices(SQLITE_DRIVERS).default(SQLITE_DRIVERS[0]),
+    option('poolSize', 'number', 'the most connections to PostgreSQL')
+      .argParser(wholeNumber(2, 1000))
+      .default(DEFAULT_POOL_SIZE),
+    option(
+      'preparedStatements',
+      'number',
+      'how many each connection to PostgreSQL keeps; 0 for a pooler without them',
+    )
+      .argParser(wholeNumber(0, 10_000))
+      .default(DEFAULT_PREPARED_STATEMENTS),
   ];
 }
 

@@ -6,7 +6,7 @@ import type { Model } from '../model/model';
 import { InvalidModel } from '../model/problem';
 import { assertTrustedStay } from '../model/trusted';
 import { type Caller, userIdOf } from '../operation/caller';
-import { RequestError, StaleModel, unprocessable } from '../operation/errors';
+import { isServerFault, RequestError, StaleModel, unprocessable } from '../operation/errors';
 import { type Limits, withDefaultLimits } from '../operation/limits';
 import { Cipher } from '../store/cipher';
 import type { Connection } from '../store/connection';
@@ -14,8 +14,8 @@ import type { DatabaseOptions } from '../store/data-source';
 import type { Database } from '../store/database';
 import { refusalOf } from '../store/faults';
 import { openDatabase } from '../store/open-database';
-import { advanceRevision, readRevisions } from '../store/revisions';
 import { DenialLog } from './admin/denial-log';
+import { advanceRevision, expectSchema, readRevisions } from '../store/revisions';
 import { runAfterHooks } from './after-hooks';
 import { Alteration, DryRunEnd } from './alteration';
 import { assertKeyIsSet } from './check-encryption';
@@ -66,7 +66,10 @@ export class Engine {
   }
 
   static async open(options: EngineOptions): Promise<Engine> {
-    const database = await openDatabase(options, (statement) => options.log.trace({ statement }, 'sql'));
+    const database = await openDatabase(options, {
+      onStatement: (statement) => options.log.trace({ statement }, 'sql'),
+      maxQueryMilliseconds: withDefaultLimits(options.limits).maxQueryMilliseconds,
+    });
     try {
       return new Engine(database, await Snapshots.load(database, options.trusted ?? []), options);
     } catch (error) {
@@ -87,14 +90,14 @@ export class Engine {
       const attempt = { snapshot, hasCommitted: false };
       const mayRetry = async (): Promise<boolean> => {
         if (attempt.hasCommitted || tries === MAX_ATTEMPTS) return false;
-        snapshot = await this.snapshots.refresh();
+        snapshot = await this.snapshots.refresh().catch(() => snapshot);
         return snapshot !== attempt.snapshot;
       };
       let result: T;
       try {
         result = await request(attempt);
       } catch (error) {
-        if (error instanceof RequestError && (await mayRetry())) continue;
+        if (error instanceof RequestError && !isServerFault(error) && (await mayRetry())) continue;
         throw error;
       }
       if (!isRefusal(result) || !(await mayRetry())) return result;
@@ -146,7 +149,7 @@ export class Engine {
     const { model, revisions } = attempt.snapshot;
     const { result, transaction } = await this.noticingChanges(model, () =>
       this.database.write('shared', async (connection) => {
-        if ((await readRevisions(connection)).schema !== revisions.schema) throw new StaleModel();
+        await expectSchema(connection, revisions.schema);
         const open = newTransaction({ ...scope, model }, connection);
         const outcome = { result: await work(open), transaction: open };
         await settle(open);

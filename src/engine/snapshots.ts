@@ -77,9 +77,9 @@ export class Snapshots {
   private async check(): Promise<Snapshot> {
     const [startedAt, ownChanges] = [performance.now(), this.ownChanges];
     if (!sameRevisions(await readRevisions(this.database), this.snapshot.revisions)) {
-      this.snapshot = await loadSnapshot(this.database, this.snapshot.model.trusted, (revision) =>
-        this.modelAt(revision),
-      );
+      const { model } = this.snapshot;
+      this.snapshot = await loadSnapshot(this.database, model.trusted, (revision) => this.modelAt(revision));
+      if (this.snapshot.model !== model) this.database.forgetStatements();
     }
     if (ownChanges === this.ownChanges) this.checkedAt = startedAt;
     return this.snapshot;

@@ -42,6 +42,39 @@ export class StaleModel extends RequestError {
   }
 }
 
+/** The same request may work in a moment. */
+export class Unavailable extends RequestError {
+  constructor(message: string, token: string, cause?: unknown) {
+    super(503, message, [{ token }]);
+    this.cause = cause;
+  }
+}
+
+/** The connection broke while the database was committing. Such a request is never run again by the server. */
+export class OutcomeUnknown extends Unavailable {
+  constructor() {
+    super(
+      'The database became unavailable; the write was stored either whole or not at all',
+      'outcome_unknown',
+    );
+  }
+}
+
+/** Whether it tells of the server's state rather than of the request. No script may catch such an error. */
+export function isServerFault({ status }: RequestError): boolean {
+  return status === 503 || status === 507;
+}
+
+export function databaseBusy(): RequestError {
+  return new Unavailable('Another writer keeps the database locked', 'database_busy');
+}
+
+export function diskFull(): RequestError {
+  return new RequestError(507, 'The disk is full, and nothing of this request was stored', [
+    { token: 'disk_full' },
+  ]);
+}
+
 export function badRequest(message: string, problem?: Problem): RequestError {
   return new RequestError(400, message, problem && [problem]);
 }

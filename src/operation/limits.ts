@@ -11,6 +11,11 @@ export const LIMITS = {
   maxResponseText: { default: 128 * 1024 * 1024, counts: 'characters of stored text in one response' },
   maxListSize: { default: 10_000, counts: 'objects in a list whose size was not asked for' },
   maxResponseObjects: { default: 250_000, counts: 'objects in one response' },
+  maxQueryMilliseconds: {
+    default: 10_000,
+    counts: "milliseconds for one statement, and for a request's reads",
+  },
+  maxQueuedWrites: { default: 1000, counts: 'writes that wait or run at once' },
   maxScriptMilliseconds: {
     default: 5000,
     counts: 'milliseconds for a script and the hooks that it sets off',

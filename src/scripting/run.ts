@@ -4,7 +4,7 @@ import { isTransaction, type Transaction } from '../engine/write/transaction';
 import type { Method, Script } from '../model/model';
 import type { Problem } from '../model/problem';
 import { SYSTEM, userIdOf } from '../operation/caller';
-import { LimitExceeded, notFound, RequestError, StaleModel } from '../operation/errors';
+import { isServerFault, LimitExceeded, notFound, RequestError, StaleModel } from '../operation/errors';
 import { assertWithin, limitExceeded } from '../operation/limits';
 import type { Input } from '../operation/operation';
 import { isMap, ObjectRef, toScriptValue } from '../operation/script-value';
@@ -102,6 +102,7 @@ export class Run implements Cause {
   mayCatch(error: unknown): error is Error {
     if (error instanceof LimitExceeded || error instanceof StaleModel || error instanceof AssertionFailure)
       return false;
+    if (error instanceof RequestError && isServerFault(error)) return false;
     return (error instanceof ScriptError || error instanceof RequestError) && !this.family.fatal.has(error);
   }
 

@@ -15,7 +15,7 @@ const ROWS_PER_INSERT = 100;
 export async function loadDefinition(connection: Connection): Promise<SchemaDefinition> {
   const lists: Partial<Record<ListName, readonly Part[]>> = {};
   for (const [list, entity] of LISTS)
-    lists[list] = await connection.manager.find(entity, { order: { id: 'ASC' } });
+    lists[list] = await (await connection.manager()).find(entity, { order: { id: 'ASC' } });
   const [state] = await connection.all<{ settings: string }>(sql`SELECT settings FROM sg_state`);
   const settings = {
     ...EMPTY_DEFINITION.settings,
@@ -35,7 +35,9 @@ export async function saveDefinition(
     await connection.deleteWhereIn(entity.options.name, 'id', outdated);
     for (const rows of chunksOf(differing(after[list], before[list]), ROWS_PER_INSERT)) {
       // TypeORM writes into the objects that it is given.
-      await connection.manager.insert(
+      await (
+        await connection.manager()
+      ).insert(
         entity,
         rows.map((row) => ({ ...row })),
       );

@@ -7,12 +7,19 @@ export const SQLITE_DRIVERS = ['better-sqlite3', 'sqlite3'] as const;
 export type SqliteDriver = (typeof SQLITE_DRIVERS)[number];
 
 export const DEFAULT_DATABASE = 'schemagate.db';
-export const POSTGRES_POOL_SIZE = 16;
+export const DEFAULT_POOL_SIZE = 16;
+export const DEFAULT_PREPARED_STATEMENTS = 200;
+
+const CONNECTION_PATIENCE_MS = 10_000;
 
 export interface DatabaseOptions {
   /** An SQLite file or a `postgres://` URL. */
   readonly database?: string;
   readonly sqliteDriver?: SqliteDriver;
+  /** The most connections to PostgreSQL, at least 2. */
+  readonly poolSize?: number;
+  /** How many each connection to PostgreSQL keeps. Behind a pooler that cannot track them, set 0. */
+  readonly preparedStatements?: number;
   /** Refuses to create a new SQLite file, as for a mistyped path. */
   readonly mustExist?: boolean;
 }
@@ -21,10 +28,10 @@ export function isPostgresUrl(database: string): boolean {
   return /^postgres(ql)?:\/\//.test(database);
 }
 
-export function dataSourceOptions({
-  database = DEFAULT_DATABASE,
-  sqliteDriver,
-}: DatabaseOptions): DataSourceOptions {
+export function dataSourceOptions(
+  { database = DEFAULT_DATABASE, sqliteDriver, poolSize = DEFAULT_POOL_SIZE }: DatabaseOptions,
+  maxQueryMilliseconds = 0,
+): DataSourceOptions {
   const shared = {
     entities: ENTITIES,
     migrations: [FormatOne1797552000000, FormatTwo1797638400000],
@@ -35,13 +42,14 @@ export function dataSourceOptions({
       ...shared,
       type: 'postgres',
       url: database,
-      poolSize: POSTGRES_POOL_SIZE,
+      poolSize,
+      connectTimeoutMS: CONNECTION_PATIENCE_MS,
       applicationName: 'schemagate',
       installExtensions: false,
       // Conditions on rights look costly to the planner, and compiling them takes longer than running them.
-      extra: { options: '-c jit=off' },
+      extra: { options: `-c jit=off -c statement_timeout=${maxQueryMilliseconds}`, keepAlive: true },
     };
   }
   if (sqliteDriver === 'sqlite3') return { ...shared, type: 'sqlite', database };
-  return { ...shared, type: 'better-sqlite3', database, statementCacheSize: 500 };
+  return { ...shared, type: 'better-sqlite3', database };
 }

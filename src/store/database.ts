@@ -1,9 +1,8 @@
-import type { Connection, Reader } from './connection';
-import { sql } from './sql';
+import type { Connection, Reader, StatementListener } from './connection';
 
 /**
- * `shared`: runs beside other writers, as if one after the other. `exclusive`: no other writer runs.
- * `setup`: exclusive, on a database that may not have its tables yet.
+ * `shared`: runs beside other writers, as if one after the other. `exclusive`: no other writer runs, and there is
+ * no time limit. `setup`: exclusive, on a database that may not have its tables yet.
  */
 export type WriteMode = 'shared' | 'exclusive' | 'setup';
 
@@ -12,7 +11,14 @@ export interface Database extends Reader {
   read<T>(work: (connection: Connection) => Promise<T>): Promise<T>;
   /** Runs one transaction. `work` is started again after a conflict, so it keeps no state outside itself. */
   write<T>(mode: WriteMode, work: (connection: Connection) => Promise<T>): Promise<T>;
+  /** Call it once tables have changed. A prepared statement keeps the types that its columns had. */
+  forgetStatements(): void;
   close(): Promise<void>;
+}
+
+export interface DriverSettings {
+  readonly onStatement: StatementListener;
+  readonly maxQueryMilliseconds: number;
 }
 
 /** A reason not to start, which the operator can fix. */
@@ -21,17 +27,4 @@ export class SetupError extends Error {}
 export function errorCodeOf(error: unknown): string {
   const code = (error as { code?: unknown } | null)?.code;
   return typeof code === 'string' ? code : '';
-}
-
-/** Commits what `work` did in a transaction that has begun, or rolls it back. */
-export async function finishTransaction<T>(connection: Connection, work: () => Promise<T>): Promise<T> {
-  try {
-    const result = await work();
-    await connection.run(sql`COMMIT`);
-    return result;
-  } catch (error) {
-    // The database may have ended the transaction itself; the first error is the one that matters.
-    await connection.run(sql`ROLLBACK`).catch(() => undefined);
-    throw error;
-  }
 }

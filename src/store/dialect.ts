@@ -37,7 +37,10 @@ export interface Dialect {
   tuneLinkTable(table: Sql): Sql[];
   /** Lists the indexes in a column `name`. */
   readonly indexNames: Sql;
-  statementOf(query: Sql): { text: string; params: unknown[] };
+  /** A condition that always holds. For a driver that cannot be interrupted, it ends a statement that takes too long. */
+  inTime(rowId: Sql): Sql;
+  /** Fails its transaction unless the schema is at a revision. Where round trips cost nothing, there is none. */
+  readonly schemaGuard?: (revision: number) => Sql;
 }
 
 /** Dates are stored as milliseconds, which no driver or time zone reinterprets. */

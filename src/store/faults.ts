@@ -1,8 +1,49 @@
-import { conflict, LimitExceeded, type RequestError } from '../operation/errors';
-import { errorCodeOf } from './database';
+import {
+  conflict,
+  diskFull,
+  LimitExceeded,
+  RequestError,
+  StaleModel,
+  Unavailable,
+} from '../operation/errors';
+import { limitExceeded, withDefaultLimits } from '../operation/limits';
+import { type DriverSettings, errorCodeOf } from './database';
 
 const SQLITE_LIMITS =
   /too many (SQL variables|columns|terms|references)|tree is too large|string or blob too big|at most \d+ tables/;
+
+export const QUERY_CANCELED = '57014';
+const SCHEMA_CHANGED = 'SG001';
+
+// PostgreSQL is unreachable, starting, stopping, out of connections, or has become a standby.
+const OUTAGE_CODES =
+  /^(08...|57P0[1-5]|53300|25006|E(CONN\w+|PIPE|TIMEDOUT|NOTFOUND|AI_AGAIN|HOSTUNREACH|NETUNREACH))$/;
+// pg gives these no code.
+const OUTAGE_MESSAGES =
+  /^(Connection terminated|timeout exceeded when trying to connect|Client .* not queryable)/;
+const DISK_FULL_CODES = /^(53100|SQLITE_FULL|SQLITE_IOERR_SHMSIZE)$/;
+
+export function isOutage(error: unknown): boolean {
+  return (
+    OUTAGE_CODES.test(errorCodeOf(error)) || (error instanceof Error && OUTAGE_MESSAGES.test(error.message))
+  );
+}
+
+export function queryTookTooLong({ maxQueryMilliseconds }: DriverSettings): RequestError {
+  return limitExceeded(withDefaultLimits({ maxQueryMilliseconds }), 'maxQueryMilliseconds');
+}
+
+/** What a client can be told of a failure that lies with the database. Any other error is returned as it is. */
+export function publicFault(error: unknown, settings: DriverSettings): unknown {
+  if (error instanceof RequestError) return error;
+  const code = errorCodeOf(error);
+  if (code === SCHEMA_CHANGED) return new StaleModel();
+  if (code === QUERY_CANCELED || code === 'SQLITE_INTERRUPT') return queryTookTooLong(settings);
+  if (DISK_FULL_CODES.test(code)) return diskFull();
+  return isOutage(error)
+    ? new Unavailable('The database is unavailable', 'database_unavailable', error)
+    : error;
+}
 
 /** The refusal for a database error that the request brought about, if it is one. */
 export function refusalOf(error: unknown): RequestError | undefined {

@@ -1,8 +1,14 @@
 import { existsSync } from 'node:fs';
 import { MigrationExecutor } from 'typeorm';
-import type { Connection, StatementListener } from './connection';
-import { type DatabaseOptions, dataSourceOptions, DEFAULT_DATABASE, isPostgresUrl } from './data-source';
-import { type Database, SetupError } from './database';
+import type { Connection } from './connection';
+import {
+  type DatabaseOptions,
+  dataSourceOptions,
+  DEFAULT_DATABASE,
+  DEFAULT_PREPARED_STATEMENTS,
+  isPostgresUrl,
+} from './data-source';
+import { type Database, type DriverSettings, SetupError } from './database';
 import { PostgresDatabase } from './postgres-database';
 import { sql } from './sql';
 import { SqliteDatabase } from './sqlite-database';
@@ -10,10 +16,7 @@ import { SqliteDatabase } from './sqlite-database';
 export const FORMAT_VERSION = 2;
 
 /** Connects, and brings the database to the current format. */
-export async function openDatabase(
-  options: DatabaseOptions,
-  onStatement: StatementListener,
-): Promise<Database> {
+export async function openDatabase(options: DatabaseOptions, settings: DriverSettings): Promise<Database> {
   const location = options.database ?? DEFAULT_DATABASE;
   let database: Database | undefined;
   try {
@@ -21,7 +24,10 @@ export async function openDatabase(
     if (options.mustExist && !isPostgresUrl(location) && !existsSync(location))
       throw new SetupError('there is no such file');
     const driver = isPostgresUrl(location) ? PostgresDatabase : SqliteDatabase;
-    database = await driver.open(dataSourceOptions(options), onStatement);
+    database = await driver.open(dataSourceOptions(options, settings.maxQueryMilliseconds), {
+      ...settings,
+      preparedStatements: options.preparedStatements ?? DEFAULT_PREPARED_STATEMENTS,
+    });
     await database.write('setup', migrate);
     return database;
   } catch (error) {

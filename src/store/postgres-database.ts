@@ -1,9 +1,14 @@
 import { Semaphore } from 'async-mutex';
+import type { Pool, PoolClient } from 'pg';
 import { DataSource, type DataSourceOptions } from 'typeorm';
-import { Connection, type StatementListener } from './connection';
-import { POSTGRES_POOL_SIZE } from './data-source';
-import { type Database, errorCodeOf, finishTransaction, SetupError, type WriteMode } from './database';
+import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver';
+import { databaseBusy, OutcomeUnknown } from '../operation/errors';
+import { Connection, type Row, type Wire } from './connection';
+import { type Database, type DriverSettings, errorCodeOf, SetupError, type WriteMode } from './database';
+import { isOutage, publicFault, QUERY_CANCELED } from './faults';
 import { POSTGRES } from './postgres-dialect';
+import { Flight } from './postgres-flight';
+import { PreparedStatements } from './postgres-statements';
 import { name, type Sql, sql } from './sql';
 
 const DEADLOCK = '40P01';
@@ -12,26 +17,50 @@ const CONFLICTS = ['40001', DEADLOCK, '23505', '23503'];
 const SHARED_ATTEMPTS = 2;
 const MAX_ATTEMPTS = 5;
 const ROWS_WORTH_ANALYZING = 5000;
+// A plan that was made for a small table must not be kept while a write makes the table large.
+const PARAMETERS_UNDER_KEPT_PLANS = 10_000;
 
 // LOCK TABLE takes no snapshot, so a writer that waited for the lock sees what was committed meanwhile.
-const OPENINGS: Record<WriteMode, Sql> = {
-  shared: sql`BEGIN ISOLATION LEVEL SERIALIZABLE; LOCK TABLE sg_state IN ROW SHARE MODE`,
-  exclusive: sql`BEGIN ISOLATION LEVEL READ COMMITTED; LOCK TABLE sg_state IN EXCLUSIVE MODE`,
-  setup: sql`BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock(hashtext('schemagate'))`,
+const SHARED_LOCK = sql`LOCK TABLE sg_state IN ROW SHARE MODE`;
+const SOLE_LOCK = sql`LOCK TABLE sg_state IN EXCLUSIVE MODE`;
+const BEGIN_ALONE = sql`BEGIN ISOLATION LEVEL READ COMMITTED`;
+const NO_TIME_LIMIT = sql`SET LOCAL statement_timeout = 0`;
+const OPENINGS: Record<WriteMode | 'contended', readonly Sql[]> = {
+  shared: [sql`BEGIN ISOLATION LEVEL SERIALIZABLE`, SHARED_LOCK],
+  contended: [BEGIN_ALONE, SOLE_LOCK],
+  exclusive: [BEGIN_ALONE, NO_TIME_LIMIT, SOLE_LOCK],
+  setup: [BEGIN_ALONE, NO_TIME_LIMIT, sql`SELECT pg_advisory_xact_lock(hashtext('schemagate'))`],
 };
+const [COMMIT, ROLLBACK] = [sql`COMMIT`, sql`ROLLBACK`];
+const UNPREPARED = new PreparedStatements(0, 0);
+
+export interface PostgresSettings extends DriverSettings {
+  readonly preparedStatements: number;
+}
 
 export class PostgresDatabase implements Database {
   readonly dialect = POSTGRES;
-  // Writers that wait for a lock must leave connections for readers.
-  private readonly writers = new Semaphore(POSTGRES_POOL_SIZE / 2);
+  private readonly pool: Pool;
+  private readonly writers: Semaphore;
+  private readonly statements = new WeakMap<PoolClient, PreparedStatements>();
+  private generation = 0;
 
   private constructor(
     private readonly source: DataSource,
-    private readonly onStatement: StatementListener,
-  ) {}
+    private readonly settings: PostgresSettings,
+  ) {
+    this.pool = (source.driver as PostgresDriver).master as Pool;
+    // Writers that wait for a lock must leave connections for readers.
+    this.writers = new Semaphore(Math.floor(this.pool.options.max / 2));
+    // A connection that breaks fails its statement. Without a listener, it would also end the process.
+    this.pool.on(
+      'acquire',
+      (client) => client.listeners('error').includes(ignore) || client.on('error', ignore),
+    );
+  }
 
-  static async open(options: DataSourceOptions, onStatement: StatementListener): Promise<PostgresDatabase> {
-    const database = new PostgresDatabase(await new DataSource(options).initialize(), onStatement);
+  static async open(options: DataSourceOptions, settings: PostgresSettings): Promise<PostgresDatabase> {
+    const database = new PostgresDatabase(await new DataSource(options).initialize(), settings);
     const [row] = await database.all<{ server_encoding: string }>(sql`SHOW server_encoding`);
     if (row?.server_encoding === 'UTF8') return database;
     await database.close();
@@ -39,48 +68,121 @@ export class PostgresDatabase implements Database {
   }
 
   async all<T>(query: Sql): Promise<T[]> {
-    try {
-      return await this.read((connection) => connection.all<T>(query));
-    } catch (error) {
-      // A read of several tables can deadlock with a schema change that alters them.
-      if (errorCodeOf(error) !== DEADLOCK) throw error;
-      return this.read((connection) => connection.all<T>(query));
+    return (await this.allOf([query]))[0] as T[];
+  }
+
+  async allOf(queries: readonly Sql[]): Promise<Row[][]> {
+    for (let attempt = 1; ; attempt++) {
+      let client: PoolClient | undefined;
+      let isBroken = false;
+      try {
+        client = await this.pool.connect();
+        return await this.send(client, this.preparedOn(client), queries);
+      } catch (error) {
+        isBroken = isOutage(error);
+        // A read of several tables can deadlock with a schema change that alters them.
+        if (errorCodeOf(error) !== DEADLOCK || attempt === MAX_ATTEMPTS)
+          throw publicFault(error, this.settings);
+      } finally {
+        client?.release(isBroken);
+      }
     }
   }
 
-  async read<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
-    const runner = this.source.createQueryRunner();
-    try {
-      return await work(new Connection(runner, POSTGRES, this.onStatement));
-    } finally {
-      await runner.release();
-    }
+  read<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
+    return this.lend(false, work).catch((error: unknown) => {
+      throw publicFault(error, this.settings);
+    });
   }
 
   write<T>(mode: WriteMode, work: (connection: Connection) => Promise<T>): Promise<T> {
     return this.writers.runExclusive(async () => {
       for (let attempt = 1; ; attempt++) {
         // A writer that keeps losing runs alone, so contention slows it down and never fails it.
-        const opening = OPENINGS[mode === 'shared' && attempt > SHARED_ATTEMPTS ? 'exclusive' : mode];
+        const opening = OPENINGS[mode === 'shared' && attempt > SHARED_ATTEMPTS ? 'contended' : mode];
         try {
-          return await this.read(async (connection) => {
-            const result = await finishTransaction(connection, () =>
-              connection.run(opening).then(() => work(connection)),
-            );
-            await analyzeGrownTables(connection);
-            return result;
+          return await this.lend(mode === 'shared', async (connection, wire) => {
+            try {
+              for (const statement of opening) connection.defer(statement);
+              if (mode !== 'shared') await connection.allOf([]);
+              const result = await work(connection);
+              await connection.run(COMMIT);
+              await analyzeGrownTables(connection);
+              return result;
+            } catch (error) {
+              // The database may have ended the transaction itself; the first error is the one that matters.
+              if (wire.isUsed) await wire.send([ROLLBACK]).catch(ignore);
+              throw error;
+            }
           });
         } catch (error) {
-          if (attempt === MAX_ATTEMPTS || !CONFLICTS.includes(errorCodeOf(error))) throw error;
+          if (attempt === MAX_ATTEMPTS || !CONFLICTS.includes(errorCodeOf(error)))
+            throw publicFault(error, this.settings);
         }
       }
     });
   }
 
+  forgetStatements(): void {
+    this.generation++;
+  }
+
   close(): Promise<void> {
     return this.source.destroy();
   }
+
+  private async lend<T>(
+    keepsPlans: boolean,
+    work: (connection: Connection, wire: Wire & { isUsed: boolean }) => Promise<T>,
+  ): Promise<T> {
+    const runner = this.source.createQueryRunner();
+    try {
+      const client = (await runner.connect()) as PoolClient;
+      let parameters = 0;
+      const wire = {
+        isUsed: false,
+        liftTimeLimit: () => NO_TIME_LIMIT,
+        send: (statements: readonly Sql[]): Promise<Row[][]> => {
+          wire.isUsed = true;
+          for (const { params } of statements) parameters += params.length;
+          const isSmall = keepsPlans && parameters < PARAMETERS_UNDER_KEPT_PLANS;
+          return this.send(client, isSmall ? this.preparedOn(client) : UNPREPARED, statements);
+        },
+      };
+      return await work(new Connection(runner, POSTGRES, wire), wire);
+    } finally {
+      await runner.release();
+    }
+  }
+
+  private preparedOn(client: PoolClient): PreparedStatements {
+    let prepared = this.statements.get(client);
+    if (prepared?.generation !== this.generation) {
+      prepared = new PreparedStatements(this.settings.preparedStatements, this.generation);
+      this.statements.set(client, prepared);
+    }
+    return prepared;
+  }
+
+  private send(
+    client: PoolClient,
+    prepared: PreparedStatements,
+    statements: readonly Sql[],
+  ): Promise<Row[][]> {
+    for (const { text } of statements) this.settings.onStatement(text);
+    return new Promise((resolve, reject) => {
+      function fail(error: Error, failed: Sql | undefined): void {
+        const waitedTooLong =
+          errorCodeOf(error) === QUERY_CANCELED && (failed === SHARED_LOCK || failed === SOLE_LOCK);
+        if (waitedTooLong) reject(databaseBusy());
+        else reject(statements.at(-1) === COMMIT && isOutage(error) ? new OutcomeUnknown() : error);
+      }
+      client.query(new Flight(prepared.legsOf(statements), resolve, fail));
+    });
+  }
 }
+
+function ignore(): void {}
 
 /**
  * Autovacuum may measure a table while a large write is open, and find many pages without rows. Plans made from that
@@ -88,6 +190,5 @@ export class PostgresDatabase implements Database {
  */
 async function analyzeGrownTables(connection: Connection): Promise<void> {
   for (const [table, rows] of connection.inserted)
-    if (rows >= ROWS_WORTH_ANALYZING)
-      await connection.run(sql`ANALYZE ${name(table)}`).catch(() => undefined);
+    if (rows >= ROWS_WORTH_ANALYZING) await connection.run(sql`ANALYZE ${name(table)}`).catch(ignore);
 }

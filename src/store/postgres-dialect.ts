@@ -1,6 +1,6 @@
 import { caseVariantsOf } from './case-variants';
 import type { ColumnKind, Dialect } from './dialect';
-import { FALSE, join, NOTHING, Sql, sql } from './sql';
+import { FALSE, join, NOTHING, Sql, sql, TRUE } from './sql';
 
 const TYPES: Record<ColumnKind, Sql> = {
   text: new Sql('text'),
@@ -63,11 +63,9 @@ export const POSTGRES: Dialect = {
     sql`ALTER TABLE ${table} ALTER source_id SET (n_distinct = -0.5), ALTER target_id SET (n_distinct = -0.5)`,
   ],
   indexNames: sql`SELECT indexname AS name FROM pg_indexes WHERE schemaname = current_schema()`,
-
-  statementOf({ text, params }) {
-    let position = 0;
-    return { text: text.replaceAll('?', () => `$${++position}`), params: [...params] };
-  },
+  inTime: () => TRUE,
+  schemaGuard: (revision) =>
+    sql`SELECT sg_schema_changed() FROM sg_state WHERE schema_revision <> ${revision}`,
 };
 
 function regexFor(character: string): string {

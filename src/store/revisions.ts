@@ -1,3 +1,4 @@
+import { StaleModel } from '../operation/errors';
 import type { Connection, Reader } from './connection';
 import { name, sql } from './sql';
 
@@ -14,7 +15,14 @@ export async function readRevisions(reader: Reader): Promise<Revisions> {
   return { schema: Number(row?.schema_revision), access: Number(row?.access_revision) };
 }
 
+/** Makes the transaction fail, now or before it commits, unless it runs under this revision of the schema. */
+export async function expectSchema(connection: Connection, revision: number): Promise<void> {
+  const guard = connection.dialect.schemaGuard?.(revision);
+  if (guard) connection.defer(guard);
+  else if ((await readRevisions(connection)).schema !== revision) throw new StaleModel();
+}
+
 export async function advanceRevision(connection: Connection, revision: keyof Revisions): Promise<void> {
   const column = name(`${revision}_revision`);
-  await connection.run(sql`UPDATE sg_state SET ${column} = ${column} + 1`);
+  await connection.runSoon(sql`UPDATE sg_state SET ${column} = ${column} + 1`);
 }

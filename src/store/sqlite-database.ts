@@ -1,29 +1,39 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Mutex } from 'async-mutex';
-import { DataSource, type DataSourceOptions } from 'typeorm';
-import { RequestError } from '../operation/errors';
-import { Connection, type StatementListener } from './connection';
-import { type Database, errorCodeOf, finishTransaction, type WriteMode } from './database';
+import type BetterSqlite from 'better-sqlite3';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { DataSource, type DataSourceOptions, type QueryRunner } from 'typeorm';
+import { databaseBusy } from '../operation/errors';
+import { Connection, type Row } from './connection';
+import { type Database, type DriverSettings, errorCodeOf, type WriteMode } from './database';
+import type { Dialect } from './dialect';
+import { publicFault } from './faults';
 import { type Sql, sql } from './sql';
-import { SQLITE } from './sqlite-dialect';
+import { SQLITE, SQLITE_WITH_CLOCK } from './sqlite-dialect';
+import { BlockingWire, type SqliteWire, ThreadedWire } from './sqlite-wires';
 
 const LOCK_PATIENCE_MS = 30_000;
+
+interface Link {
+  readonly runner: QueryRunner;
+  readonly wire: SqliteWire;
+}
 
 /**
  * One writer behind a queue, and a reader of its own. On a shared connection, one request's rollback would
  * undo another's commit.
  */
 export class SqliteDatabase implements Database {
-  readonly dialect = SQLITE;
   private readonly queue = new Mutex();
 
   private constructor(
-    private readonly writer: Connection,
-    private readonly reader: Connection,
+    readonly dialect: Dialect,
+    private readonly writer: Link,
+    private readonly reader: Link,
+    private readonly settings: DriverSettings,
   ) {}
 
-  static async open(options: DataSourceOptions, onStatement: StatementListener): Promise<SqliteDatabase> {
-    const writer = await connect(options, onStatement, [
+  static async open(options: DataSourceOptions, settings: DriverSettings): Promise<SqliteDatabase> {
+    const writer = await connect(options, settings, [
       sql`PRAGMA journal_mode = WAL`,
       sql`PRAGMA synchronous = FULL`,
       // Otherwise the log would keep the size of the largest file that was ever uploaded.
@@ -31,27 +41,47 @@ export class SqliteDatabase implements Database {
       // The driver would wait for another process's lock with the event loop blocked.
       sql`PRAGMA busy_timeout = 0`,
     ]);
-    const reader = await connect(options, onStatement, [
+    const reader = await connect(options, settings, [
       sql`PRAGMA busy_timeout = 5000`,
       sql`PRAGMA query_only = ON`,
     ]);
-    return new SqliteDatabase(writer, reader);
+    const dialect = reader.wire instanceof BlockingWire ? SQLITE_WITH_CLOCK : SQLITE;
+    return new SqliteDatabase(dialect, writer, reader, settings);
   }
 
-  all<T>(query: Sql): Promise<T[]> {
-    return this.reader.all<T>(query);
+  async all<T>(query: Sql): Promise<T[]> {
+    return (await this.allOf([query]))[0] as T[];
+  }
+
+  allOf(queries: readonly Sql[]): Promise<Row[][]> {
+    return this.reader.wire.send(queries).catch(this.rethrow);
   }
 
   read<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
-    return work(this.reader);
+    return work(new Connection(this.reader.runner, this.dialect, this.reader.wire)).catch(this.rethrow);
   }
 
-  write<T>(_mode: WriteMode, work: (connection: Connection) => Promise<T>): Promise<T> {
-    return this.queue.runExclusive(async () => {
-      await runWhenUnlocked(this.writer, sql`BEGIN IMMEDIATE`);
-      return finishTransaction(this.writer, () => work(this.writer));
-    });
+  write<T>(mode: WriteMode, work: (connection: Connection) => Promise<T>): Promise<T> {
+    const { runner, wire } = this.writer;
+    const transaction = async (): Promise<T> => {
+      wire.hasTimeLimit = mode === 'shared';
+      await runWhenUnlocked(wire, sql`BEGIN IMMEDIATE`);
+      try {
+        const connection = new Connection(runner, this.dialect, wire);
+        const result = await work(connection);
+        await connection.run(sql`COMMIT`);
+        return result;
+      } catch (error) {
+        // The database may have ended the transaction itself; the first error is the one that matters.
+        await wire.send([sql`ROLLBACK`]).catch(() => undefined);
+        throw error;
+      }
+    };
+    return this.queue.runExclusive(transaction).catch(this.rethrow);
   }
+
+  // SQLite prepares a statement again by itself.
+  forgetStatements(): void {}
 
   close(): Promise<void> {
     return this.queue.runExclusive(async () => {
@@ -59,33 +89,42 @@ export class SqliteDatabase implements Database {
       await this.writer.runner.connection.destroy();
     });
   }
+
+  private readonly rethrow = (error: unknown): never => {
+    throw publicFault(error, this.settings);
+  };
 }
 
 async function connect(
   options: DataSourceOptions,
-  onStatement: StatementListener,
+  settings: DriverSettings,
   pragmas: readonly Sql[],
-): Promise<Connection> {
+): Promise<Link> {
   const source = await new DataSource(options).initialize();
-  const connection = new Connection(source.createQueryRunner(), SQLITE, onStatement);
   try {
-    for (const pragma of pragmas) await runWhenUnlocked(connection, pragma);
-    return connection;
+    const runner = source.createQueryRunner();
+    const driver: unknown = await runner.connect();
+    const wire =
+      options.type === 'sqlite'
+        ? new ThreadedWire(runner, driver as { interrupt(): void }, settings)
+        : new BlockingWire(driver as BetterSqlite.Database, settings);
+    for (const pragma of pragmas) await runWhenUnlocked(wire, pragma);
+    return { runner, wire };
   } catch (error) {
     await source.destroy();
     throw error;
   }
 }
 
-async function runWhenUnlocked(connection: Connection, statement: Sql): Promise<void> {
+async function runWhenUnlocked(wire: SqliteWire, statement: Sql): Promise<void> {
   const deadline = Date.now() + LOCK_PATIENCE_MS;
   while (Date.now() < deadline) {
     try {
-      return await connection.run(statement);
+      return void (await wire.send([statement]));
     } catch (error) {
       if (!errorCodeOf(error).startsWith('SQLITE_BUSY')) throw error;
       await sleep(1 + Math.random() * 4);
     }
   }
-  throw new RequestError(503, 'Another process keeps the database locked', [{ token: 'database_busy' }]);
+  throw databaseBusy();
 }

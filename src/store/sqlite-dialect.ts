@@ -1,6 +1,6 @@
 import { caseVariantsOf } from './case-variants';
 import type { ColumnKind, Dialect } from './dialect';
-import { FALSE, join, Sql, sql } from './sql';
+import { FALSE, join, name, Sql, sql, TRUE } from './sql';
 
 const TYPES: Record<ColumnKind, Sql> = {
   text: new Sql('TEXT'),
@@ -51,7 +51,15 @@ export const SQLITE: Dialect = {
   keyOnlyTable: sql`WITHOUT ROWID`,
   tuneLinkTable: () => [],
   indexNames: sql`SELECT name FROM sqlite_master WHERE type = 'index'`,
-  statementOf: ({ text, params }) => ({ text, params: params.map(bindable) }),
+  inTime: () => TRUE,
+};
+
+export const CLOCK_FUNCTION = 'sg_in_time';
+
+/** The function is called for one row in 64. The id ties the call to the loop over that row's table. */
+export const SQLITE_WITH_CLOCK: Dialect = {
+  ...SQLITE,
+  inTime: (rowId) => sql`(random() & 63 OR ${name(CLOCK_FUNCTION)}(${rowId}))`,
 };
 
 // A large double in plain digits would be read as a 64-bit integer, and differ from the stored value.
@@ -62,9 +70,4 @@ function numeral(value: number | boolean | bigint): string {
 function globFor(character: string): string {
   const variants = caseVariantsOf(character);
   return variants.length > 1 || '*?['.includes(character) ? `[${variants.join('')}]` : character;
-}
-
-function bindable(value: unknown): unknown {
-  if (typeof value === 'boolean') return Number(value);
-  return typeof value === 'bigint' ? String(value) : value;
 }

@@ -1,7 +1,7 @@
 import type { Scalar, Value } from '../../model/kinds';
 import type { LocalAttribute, NotionSource, Script } from '../../model/model';
 import { InvalidValue } from '../../model/problem';
-import { LimitExceeded, RequestError, StaleModel } from '../../operation/errors';
+import { isServerFault, LimitExceeded, RequestError, StaleModel } from '../../operation/errors';
 import { type ResultObject, valueOf } from '../../operation/result';
 import { toJsonValue } from '../../operation/script-value';
 import { type RelatedField, uniformSelection, WHOLE_LIST } from '../../operation/selection';
@@ -81,7 +81,8 @@ async function runReadFunction(
   } catch (error) {
     const isScriptsOwn =
       error instanceof InvalidValue ||
-      (error instanceof RequestError && !(error instanceof LimitExceeded || error instanceof StaleModel));
+      (error instanceof RequestError &&
+        !(error instanceof LimitExceeded || error instanceof StaleModel || isServerFault(error)));
     if (!isScriptsOwn) throw error;
     if (error instanceof InvalidValue)
       scope.request.log.warn({ method: script.label, error: error.message }, 'Script failed');

@@ -25,7 +25,11 @@ export function filterSql(planner: Planner, row: RowRef, filter: Filter, element
       return dialect.not(filterSql(planner, row, filter.filter, element));
     case 'linked': {
       const hop = planner.hop(row.type, filter.attribute);
-      const condition = and([filterSql(planner, hop.far, filter.filter), hop.condition]);
+      const condition = and([
+        planner.inTime(hop.far),
+        filterSql(planner, hop.far, filter.filter),
+        hop.condition,
+      ]);
       const linked = dialect.isAmong(planner.id(row), hop.holderId, hop.from, condition);
       return and([linked, planner.rights.shows(row, filter.attribute.name)]);
     }

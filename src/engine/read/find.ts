@@ -32,6 +32,7 @@ export async function findObjects(
   const row = planner.rowFor(type, filter, held);
   const projection = new Projection(planner, row, { values: attributes, rights: true, watched: 'all' });
   const conditions = [
+    planner.inTime(row),
     filterSql(planner, row, filter),
     planner.isHeld(row.alias, held),
     planner.visible(row),

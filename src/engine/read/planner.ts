@@ -77,6 +77,11 @@ export class Planner {
     return and([belongsTo(row.type, row.alias), this.rights.readable(row)]);
   }
 
+  /** Put it first among a row's conditions, so that the time limit holds however few rows pass the others. */
+  inTime(row: RowRef): Sql {
+    return row.candidates?.isSingle ? TRUE : this.dialect.inTime(this.id(row));
+  }
+
   id({ alias }: RowRef): Sql {
     return name(alias, 'id');
   }
@@ -146,7 +151,7 @@ export class Planner {
       attribute,
       row.candidates && this.candidatesBehind(row, row.candidates, attribute),
     );
-    return sql`(SELECT ${valueOf(hop.far)} FROM ${hop.from} WHERE ${and([sql`${hop.holderId} = ${this.id(row)}`, hop.condition])})`;
+    return sql`(SELECT ${valueOf(hop.far)} FROM ${hop.from} WHERE ${and([sql`${hop.holderId} = ${this.id(row)}`, this.inTime(hop.far), hop.condition])})`;
   }
 
   private candidatesBehind({ type }: RowRef, holders: Candidates, attribute: RemoteAttribute): Candidates {

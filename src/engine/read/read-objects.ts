@@ -111,5 +111,10 @@ async function count(
 }
 
 function matching(planner: Planner, row: RowRef, { filter, held }: Source): Sql {
-  return and([filterSql(planner, row, filter), planner.isHeld(row.alias, held), planner.visible(row)]);
+  return and([
+    planner.inTime(row),
+    filterSql(planner, row, filter),
+    planner.isHeld(row.alias, held),
+    planner.visible(row),
+  ]);
 }

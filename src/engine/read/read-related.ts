@@ -72,7 +72,7 @@ async function readField(
   });
   const projection = new Projection(planner, hop.far, wantedBy(selection, hop.far.type));
   const columns = sql`${hop.holderId} AS holder_id, ${projection.columns}`;
-  const source = sql`FROM ${hop.from} WHERE ${and([filterSql(planner, hop.far, query.filter), hop.condition])}`;
+  const source = sql`FROM ${hop.from} WHERE ${and([planner.inTime(hop.far), filterSql(planner, hop.far, query.filter), hop.condition])}`;
 
   const limit = query.limit ?? listLimit;
   // One more than the list limit shows whether a list was cut.

@@ -114,7 +114,7 @@ function columnValueOf(
 
 function update({ reader }: Transaction, { id, type }: Draft, columns: Columns): Promise<void> {
   const assignments = [...columns].map(([column, value]) => sql`${name(column)} = ${value}`);
-  return reader.run(sql`UPDATE ${name(type.table)} SET ${join(assignments)} WHERE id = ${id}`);
+  return reader.runSoon(sql`UPDATE ${name(type.table)} SET ${join(assignments)} WHERE id = ${id}`);
 }
 
 async function insert(

@@ -1,10 +1,12 @@
 import type { MigrationInterface, QueryRunner } from 'typeorm';
 import { adminTables } from './admin';
+import { changeStatements } from './changes';
 import { type Spelling, spellingFor } from './spelling';
 
 const PARTS: readonly ((spelling: Spelling) => string[])[] = [
   () => ['UPDATE sg_state SET format = 2'],
   adminTables,
+  changeStatements,
 ];
 
 /** It only adds to format 1, and changes no stored value. */
