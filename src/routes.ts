@@ -8,6 +8,7 @@ import { DEFAULT_LIFETIMES } from './identity/sessions';
 import { registerAdminApi } from './rest/admin/admin-api';
 import { findEndpoint } from './rest/explain-endpoint';
 import { registerFileApi } from './rest/file-api';
+import { registerOpenApi } from './rest/openapi/openapi-api';
 import { registerRestApi, sendRestError } from './rest/rest-api';
 import type { ServerOptions } from './server';
 
@@ -45,6 +46,7 @@ export async function registerRoutes(
   });
   registerCors(app, engine);
   registerRestApi(app, services);
+  registerOpenApi(app, services);
   await registerFileApi(app, services);
   await registerAdminApi(app, services);
   registerAdminPages(app);

@@ -2,7 +2,7 @@ import { type Attribute, isA, type Method, type Model, type TypeModel } from '..
 import { pascalCase, singular, upperFirst } from '../model/names';
 import type { Endpoint } from '../operation/operation';
 
-const SERVICES = ['_login', '_logout', '_token'] as const;
+const SERVICES = ['_login', '_logout', '_token', '_openapi'] as const;
 
 /** The canonical spelling, under which grants are looked up and denials reported. */
 export function signatureOf(endpoint: Endpoint): string {

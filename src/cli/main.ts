@@ -8,6 +8,7 @@ import { addDeploymentCommands } from './deployment';
 import { addLoadCommand } from './load';
 import { type DatabaseFlags, databaseOptions, flag, type ServeFlags, serveOptions } from './options';
 import { runProgram, withOptions } from './run-program';
+import { addSchemaCommand } from './schema';
 import { serve } from './serve';
 import { withSystemSession } from './system-session';
 
@@ -58,5 +59,6 @@ withOptions(program.command('reset-password <user>'), databaseOptions())
 
 addDeploymentCommands(program);
 addLoadCommand(program);
+addSchemaCommand(program);
 
 runProgram(program);

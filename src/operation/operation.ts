@@ -13,7 +13,7 @@ export type Endpoint =
   | { readonly kind: 'access'; readonly type: TypeModel }
   | ContentEndpoint
   | { readonly kind: 'schema'; readonly type?: TypeModel }
-  | { readonly kind: 'service'; readonly signature: '_login' | '_logout' | '_token' }
+  | { readonly kind: 'service'; readonly signature: '_login' | '_logout' | '_token' | '_openapi' }
   /** Closed to everyone but admins, whatever the grants say. */
   | { readonly kind: 'admin'; readonly signature: string };
 

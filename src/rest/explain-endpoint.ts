@@ -6,7 +6,14 @@ import type { Endpoint, Verb } from '../operation/operation';
 import { envelopeOf, type RestResponse } from './envelope';
 import { UPLOAD_PATH, uploadEndpointOf } from './file-upload';
 import type { RestRequest } from './rest-request';
-import { endpointOf, methodNotAllowed, parseRoute, segmentsOf } from './route';
+import {
+  endpointOf,
+  methodNotAllowed,
+  OPENAPI_ENDPOINT,
+  OPENAPI_PATH,
+  parseRoute,
+  segmentsOf,
+} from './route';
 
 const PARAMETERS = ['user', 'object', 'verb', 'path'];
 
@@ -28,5 +35,6 @@ export async function answerExplain({ session, verb, query }: RestRequest): Prom
 export function findEndpoint(session: Session, verb: Verb, path: string): Endpoint {
   const [bare = '', query] = path.split(/\?(.*)/s);
   if (bare === UPLOAD_PATH) return uploadEndpointOf(session, new URLSearchParams(query).get('type'));
+  if (bare.replace(/\.(json|html)$/, '') === OPENAPI_PATH) return OPENAPI_ENDPOINT;
   return endpointOf(parseRoute(session, verb, segmentsOf(bare)));
 }

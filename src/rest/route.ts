@@ -8,6 +8,8 @@ import { badRequest, RequestError } from '../operation/errors';
 import type { Endpoint, MethodEndpoint, ObjectsEndpoint, Verb } from '../operation/operation';
 
 export const REST_BASE = '/structr/rest';
+export const OPENAPI_PATH = '/structr/openapi';
+export const OPENAPI_ENDPOINT = { kind: 'service', signature: '_openapi' } as const;
 
 const SIGN_IN_ACTIONS = ['login', 'logout', 'token'] as const;
 const MAX_SEGMENT_LENGTH = 400;
