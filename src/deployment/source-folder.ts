@@ -57,7 +57,8 @@ export class SourceFolder {
   }
 
   json(path: string): unknown {
-    return parseJson(this.text(path), this.limits, this.placeOf(path));
+    // A file holds all objects of a type, and is no request body.
+    return parseJson(this.text(path), { ...this.limits, maxBodyValues: Infinity }, this.placeOf(path));
   }
 
   /** Undefined if there is no such file, which is not the same as an empty list. */

@@ -9,6 +9,7 @@ import {
 import type { FastifyBaseLogger } from 'fastify';
 import { type ExecutionResult, GraphQLError, type GraphQLSchema } from 'graphql';
 import { StaleModel } from '../operation/errors';
+import { boundedValidation } from './bounded-validation';
 import { toGraphQLError } from './execution/errors';
 import { executeDocument } from './execution/execute-document';
 import type { Context } from './management/context';
@@ -100,6 +101,7 @@ export function createApollo(gateway: LiveSchema, logger: FastifyBaseLogger): Ap
     stopOnTerminationSignals: false,
     plugins: [
       errorReview,
+      boundedValidation,
       ApolloServerPluginCacheControlDisabled(),
       ApolloServerPluginInlineTraceDisabled(),
       ApolloServerPluginLandingPageDisabled(),

@@ -14,7 +14,11 @@ export class InvalidValue extends Error {
     expectation: string,
     readonly detail?: string,
   ) {
+    // One body can hold a million faults, and nobody reads their stacks.
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 0;
     super(expectation);
+    Error.stackTraceLimit = stackTraceLimit;
   }
 }
 

@@ -4,11 +4,22 @@ export const LIMITS = {
   maxBodyBytes: { default: 32 * 1024 * 1024, counts: 'bytes in a request body' },
   maxFileBytes: { default: 1024 * 1024 * 1024, counts: 'bytes in an uploaded file' },
   maxJsonDepth: { default: 64, counts: 'levels of nesting in JSON' },
+  maxBodyValues: {
+    default: 1_000_000,
+    counts: 'values in a request body, where an object, list or row counts as four',
+  },
+  maxGraphqlCharacters: {
+    default: 1024 * 1024,
+    counts: 'characters in a GraphQL document, without its variables',
+  },
   maxGraphqlDepth: { default: 20, counts: 'levels of nesting in a selection' },
   maxGraphqlTokens: { default: 20_000, counts: 'tokens in a GraphQL document' },
   maxFilterConditions: { default: 500, counts: 'conditions in one filter' },
   maxFilterDepth: { default: 10, counts: 'relationships that a filter or sort key passes through' },
-  maxResponseText: { default: 128 * 1024 * 1024, counts: 'characters of stored text in one response' },
+  maxResponseText: {
+    default: 128 * 1024 * 1024,
+    counts: 'characters of stored text and aliases in one response',
+  },
   maxListSize: { default: 10_000, counts: 'objects in a list whose size was not asked for' },
   maxResponseObjects: { default: 250_000, counts: 'objects in one response' },
   maxQueryMilliseconds: {
@@ -23,6 +34,8 @@ export const LIMITS = {
   maxScriptMegabytes: { default: 64, counts: 'megabytes of memory for a script' },
   maxScriptDepth: { default: 32, counts: 'nested calls of methods and hooks' },
 } as const;
+
+export const VALUES_PER_CONTAINER = 4;
 
 export type LimitName = keyof typeof LIMITS;
 export type Limits = Readonly<Record<LimitName, number>>;

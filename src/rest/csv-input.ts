@@ -7,6 +7,7 @@ import { type Entry, isColumnOf, RowReader } from '../data-files/row-reader';
 import type { Table } from '../data-files/table';
 import type { Session } from '../engine/session';
 import { chunksOf } from '../model/collections';
+import { assertWithin, VALUES_PER_CONTAINER } from '../operation/limits';
 import type { Input } from '../operation/operation';
 import { uniformSelection, WHOLE_LIST } from '../operation/selection';
 import type { RestResponse } from './envelope';
@@ -30,7 +31,14 @@ export async function writeCsvRows(
   const { table, options } = await openCsvBody(request, target);
   const reader = new RowReader(table, type, options);
   const entries: Entry[] = [];
-  for await (const some of reader.entries()) for (const entry of some) entries.push(entry);
+  let values = 0;
+  for await (const some of reader.entries()) {
+    for (const entry of some) {
+      values += VALUES_PER_CONTAINER + Object.keys(entry.input).length;
+      assertWithin(request.session.limits, 'maxBodyValues', values);
+      entries.push(entry);
+    }
+  }
   if (type.relationship) {
     for (const some of chunksOf(entries, LINKS_PER_LOOKUP))
       await resolveLinkEnds(type.relationship, some, reader, finderOf(request.session));

@@ -1,4 +1,5 @@
 import { READ_OPTION_NAMES } from '../data-files/read-options';
+import { entryOf } from '../model/collections';
 import { isSortable, type TypeModel } from '../model/model';
 import { quote } from '../model/problem';
 import { badRequest, type RequestError } from '../operation/errors';
@@ -40,7 +41,7 @@ export class Parameters {
     for (const [key, value] of new URLSearchParams(query)) {
       const isBare = WITHOUT_UNDERSCORE.includes(key) && !type.attributes.has(key);
       const option = isBare ? key : RESERVED.find((name) => `_${name}` === key);
-      if (option) this.options.set(option, [...(this.options.get(option) ?? []), value]);
+      if (option) entryOf(this.options, option, () => []).push(value);
       else this.searches.push([key, value]);
     }
   }

@@ -57,6 +57,7 @@ export class ReadBudget {
             text: 0,
           };
           for (const field of fields.get(object.type) ?? []) {
+            own.text += field.key.length;
             if (field.kind === 'value') own.text += lengthOf(object.values.get(field.attribute));
             if (field.kind === 'related') add(own, object.related.get(field) ?? [], field.selection);
           }

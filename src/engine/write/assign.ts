@@ -40,6 +40,7 @@ export function assign(
     // Even an unchanged value needs the right to change it, or a reader could test guesses at it.
     if (!identifying.includes(key)) requireRightToSend(draft, attribute);
     requireShown(draft, key);
+    if (!attribute && batch.hasFault) continue;
     try {
       if (!attribute) throw new InvalidValue('unknown_property', 'is not an attribute of the type');
       for (const reference of assignAttribute(batch, draft, attribute, given)) references.push(reference);

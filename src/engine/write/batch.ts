@@ -62,7 +62,7 @@ export class Batch {
 
   /** Holds a fault in the input back until all rights are checked, so that it tells an outsider nothing. */
   reject(type: TypeModel, property: string, fault: InvalidValue, origin?: Input): void {
-    this.rejectWith(blame(invalidValue(type.name, property, fault), origin));
+    if (!this.hasFault) this.rejectWith(blame(invalidValue(type.name, property, fault), origin));
   }
 
   rejectWith(error: RequestError): void {

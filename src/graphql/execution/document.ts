@@ -33,7 +33,7 @@ export class Document {
   constructor(
     readonly schema: GraphQLSchema,
     readonly fragments: ReadonlyMap<string, FragmentDefinitionNode>,
-    private readonly variables: Arguments,
+    readonly variables: Arguments,
   ) {
     this.reuse = new ReuseBudget(variables);
   }

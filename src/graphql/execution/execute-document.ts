@@ -10,6 +10,7 @@ import {
   Kind,
   type OperationDefinitionNode,
   OperationTypeNode,
+  parseType,
 } from 'graphql';
 import type { Exchange } from '../../http/exchange';
 import { publicError } from '../../http/failures';
@@ -17,12 +18,17 @@ import { badRequest } from '../../operation/errors';
 import type { Admission, Context } from '../management/context';
 import type { MethodAction } from '../schema/method-fields';
 import type { RootAction } from '../schema/root-fields';
+import { Json } from '../schema/scalars';
 import type { Arguments } from './arguments';
 import { Document, type FieldGroup } from './document';
 import { toGraphQLError } from './errors';
+import { spendIntrospection } from './introspection-budget';
+import { assertLargeVariablesFit } from './large-variables';
 import { planCall } from './plan-call';
 import { planRootField, type Step } from './plan-root';
 import { emptyData } from './render';
+
+const ANY_VALUE = parseType(Json.name);
 
 export interface DocumentRequest {
   readonly exchange: Exchange;
@@ -36,6 +42,11 @@ export interface DocumentRequest {
 export async function executeDocument(request: DocumentRequest): Promise<ExecutionResult> {
   const { exchange, schema, ast, operation } = request;
   const { session, reply } = exchange;
+  try {
+    assertLargeVariablesFit(schema, operation, request.variables, session.limits);
+  } catch (error) {
+    return { errors: [reported(error)] };
+  }
   const variables = getVariableValues(schema, operation.variableDefinitions ?? [], request.variables, {
     maxErrors: 20,
   });
@@ -111,11 +122,17 @@ function planField(
   const { gate } = exchange.session;
   const run = (): Promise<unknown> => runResolvers(request, document, group);
   const name = group[0].name.value;
-  if (!field)
-    return {
-      run,
-      admit: () => (name === '__typename' ? undefined : gate.assertPasses({ kind: 'schema' }, 'GET')),
+  if (name === '__typename') {
+    const root = document.schema.getRootType(operation.operation);
+    return { run: () => Promise.resolve(root?.name), admit: () => undefined };
+  }
+  if (!field) {
+    const admit = (): void => {
+      gate.assertPasses({ kind: 'schema' }, 'GET');
+      spendIntrospection(document, group);
     };
+    return { run, admit };
+  }
 
   const args = document.argumentsOf(field, group);
   const { rootAction, methodAction, admission } = field.extensions as {
@@ -139,18 +156,23 @@ function planField(
 
 /** Management and introspection have resolvers. graphql-js runs them, one root field at a time. */
 async function runResolvers(
-  { exchange, schema, operation, variables }: DocumentRequest,
+  { exchange, schema, operation }: DocumentRequest,
   document: Document,
   group: FieldGroup,
 ): Promise<unknown> {
   const onlyThisField = {
     ...operation,
+    // The values are coerced already. As JSON, they are not worked through again for each root field.
+    variableDefinitions: operation.variableDefinitions?.map((definition) => ({
+      ...definition,
+      type: ANY_VALUE,
+    })),
     selectionSet: { kind: Kind.SELECTION_SET, selections: group },
   } as const;
   const { data, errors } = await execute({
     schema,
     document: { kind: Kind.DOCUMENT, definitions: [onlyThisField, ...document.fragments.values()] },
-    variableValues: variables,
+    variableValues: document.variables,
     contextValue: { exchange } satisfies Context,
   });
   if (errors?.[0]) throw errors[0].originalError ?? errors[0];

@@ -3,7 +3,7 @@ import type { TypeModel } from '../../model/model';
 import { badRequest, LimitExceeded } from '../../operation/errors';
 import type { ReadOperation } from '../../operation/operation';
 import type { ReadResult, ResultObject } from '../../operation/result';
-import type { Selection } from '../../operation/selection';
+import type { Field, Selection } from '../../operation/selection';
 import { namesOf } from '../schema/names';
 import { type Arguments, countIn, queryOf } from './arguments';
 import { Cursors } from './cursor';
@@ -40,6 +40,8 @@ export function planConnection(
   };
   const names = namesOf(type).types;
   const selections: Selection[] = [];
+  // They load nothing, but count towards the size of the response.
+  const edgeKeys: Field[] = [];
   let perObjectFields = 0;
   let isCounted = false;
 
@@ -50,6 +52,7 @@ export function planConnection(
   ): (source: T) => Data {
     const members = [...document.groupsIn(parents)].map(([key, nodes]): [string, Renderer<T>] => {
       const name = nodes[0].name.value;
+      if (typeName === names.edge) edgeKeys.push({ kind: 'typename', key });
       if ((typeName === names.edge || name === 'nodes') && ++perObjectFields > MAX_PER_OBJECT_FIELDS) {
         throw new LimitExceeded(
           'maxConnectionFields',
@@ -98,7 +101,7 @@ export function planConnection(
   const fields = new Map(
     type.family.map((member) => [
       member,
-      selections.flatMap((selection) => selection.fields.get(member) ?? []),
+      [...selections.flatMap((selection) => selection.fields.get(member) ?? []), ...edgeKeys],
     ]),
   );
   return {

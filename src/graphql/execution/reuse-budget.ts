@@ -4,7 +4,7 @@ import { LimitExceeded } from '../../operation/errors';
 import type { Arguments } from './arguments';
 
 const MAX_REPEATED_VALUES = 100_000;
-const CHARACTERS_PER_VALUE = 50;
+export const CHARACTERS_PER_VALUE = 50;
 
 /** A variable is sent once but worked through at each use, so a small request could stand for a huge one. */
 export class ReuseBudget {
@@ -24,13 +24,17 @@ export class ReuseBudget {
       typeof key === 'string'
         ? entryOf(this.sizes, key, () => sizeOf(this.variables[key]))
         : sizeOf(node.kind === Kind.STRING && node.value);
-    if (this.repeated <= MAX_REPEATED_VALUES) return;
-    throw new LimitExceeded(
-      'maxRepeatedValues',
-      MAX_REPEATED_VALUES,
-      `Variables and fragments may repeat at most ${MAX_REPEATED_VALUES} values`,
-    );
+    assertRepeatedValuesWithinLimit(this.repeated);
   }
+}
+
+export function assertRepeatedValuesWithinLimit(count: number): void {
+  if (count <= MAX_REPEATED_VALUES) return;
+  throw new LimitExceeded(
+    'maxRepeatedValues',
+    MAX_REPEATED_VALUES,
+    `Variables and fragments may repeat at most ${MAX_REPEATED_VALUES} values`,
+  );
 }
 
 function sizeOf(value: unknown): number {

@@ -1,3 +1,4 @@
+import { InvalidValue } from '../problem';
 import { booleanKind } from './boolean';
 import { dateKind } from './date';
 import { doubleKind } from './double';
@@ -37,6 +38,10 @@ export const KIND_NAMES: readonly KindName[] = [
   'Encrypted',
 ];
 
+// Matching takes linear time, but many megabytes would still hold the server for seconds.
+const MAX_TEXT_WITH_FORMAT = 1_000_000;
+const MAX_ITEMS_IN_TEXT = 1_000_000;
+
 /** What an attribute holds: one scalar or an array of them, under a format. */
 export class ValueKind {
   readonly element: ScalarKindName;
@@ -67,7 +72,13 @@ export class ValueKind {
   }
 
   check(value: Value): void {
-    for (const element of elementsOf(value)) this.scalar.check?.(element);
+    if (!this.scalar.check) return;
+    let length = 0;
+    for (const element of elementsOf(value)) {
+      if (typeof element === 'string' && (length += element.length) > MAX_TEXT_WITH_FORMAT)
+        throw tooLong(MAX_TEXT_WITH_FORMAT, 'characters, as it has a format');
+      this.scalar.check(element);
+    }
   }
 
   print(element: Scalar): string {
@@ -78,5 +89,11 @@ export class ValueKind {
 function itemsOf(input: unknown): readonly unknown[] {
   if (Array.isArray(input)) return input;
   if (typeof input !== 'string') return [input];
-  return input === '' ? [] : input.split(',').map((item) => item.trim());
+  const items = input === '' ? [] : input.split(',', MAX_ITEMS_IN_TEXT + 1);
+  if (items.length <= MAX_ITEMS_IN_TEXT) return items.map((item) => item.trim());
+  throw tooLong(MAX_ITEMS_IN_TEXT, 'elements');
+}
+
+function tooLong(most: number, units: string): InvalidValue {
+  return new InvalidValue('too_long', `must have at most ${most} ${units}`, String(most));
 }
