@@ -45,18 +45,19 @@ beforeAll(async () => {
   folder = newFolder({
     'openapi.json': await documentOf(server.admin),
     'tsconfig.json': { compilerOptions },
+    'package.json': { type: 'module' },
   });
   cpSync(join(__dirname, 'clients'), folder, { recursive: true });
   symlinkSync(join(__dirname, '../node_modules'), join(folder, 'node_modules'), 'junction');
   await Promise.all([
-    node('node_modules/openapi-typescript/bin/cli.js', 'openapi.json', '-o', 'rest-types.mts'),
+    node('node_modules/openapi-typescript/bin/cli.js', 'openapi.json', '-o', 'rest-types.ts'),
     runClient('generate-graphql.mjs'),
   ]);
   await node('node_modules/typescript/bin/tsc');
 });
 
 test('openapi-fetch signs in, writes, calls and reads with the types of openapi-typescript', async () => {
-  expect(JSON.parse(await runClient('rest.mjs'))).toEqual({
+  expect(JSON.parse(await runClient('rest.js'))).toEqual({
     books: [{ pages: 475, state: 'lent', by: 'Austen' }],
     minutes: 950,
     token: 'must_be_in_range',
@@ -64,5 +65,5 @@ test('openapi-fetch signs in, writes, calls and reads with the types of openapi-
 });
 
 test('the typed documents of GraphQL Code Generator write and read', async () => {
-  expect(JSON.parse(await runClient('graphql.mjs'))).toEqual({ authors: ['Joyce'], total: 1 });
+  expect(JSON.parse(await runClient('graphql.js'))).toEqual({ authors: ['Joyce'], total: 1 });
 });

@@ -12,7 +12,7 @@ const response = await fetch(`${url}/graphql`, {
   headers: { 'content-type': 'application/json', 'x-user': name, 'x-password': password },
   body: JSON.stringify({ query: getIntrospectionQuery() }),
 });
-const filename = 'graphql-types.mts';
+const filename = 'graphql-types.ts';
 const pluginMap = { typescript, operations, typedDocumentNode };
 const code = await codegen({
   filename,

@@ -1,9 +1,11 @@
 // What an application would write against the types that openapi-typescript makes.
 import createClient from 'openapi-fetch';
-import type { paths } from './rest-types.mjs';
+import type { paths } from './rest-types.js';
 
 const [baseUrl, name, password] = process.argv.slice(2);
-const signIn = await createClient<paths>({ baseUrl }).POST('/structr/rest/token', { body: { name, password } });
+const signIn = await createClient<paths>({ baseUrl }).POST('/structr/rest/token', {
+  body: { name, password },
+});
 const headers = { authorization: `Bearer ${signIn.data?.result.access_token}` };
 const client = createClient<paths>({ baseUrl, headers });
 
@@ -23,7 +25,9 @@ const refused = await client.POST('/structr/rest/Book', { body: { name: 'Void', 
 
 const books: { pages?: number | null; state?: 'shelved' | 'lent' | null; by?: string | null }[] | undefined =
   listed.data?.result.map(({ pages, state, author }) => ({ pages, state, by: author?.name }));
-console.log(JSON.stringify({ books, minutes: called.data?.result, token: refused.error?.errors?.[0]?.token }));
+console.log(
+  JSON.stringify({ books, minutes: called.data?.result, token: refused.error?.errors?.[0]?.token }),
+);
 
 export async function whatDoesNotCompile(): Promise<unknown> {
   // @ts-expect-error There is no such type.

@@ -1,7 +1,7 @@
 // What an application would write against the types that GraphQL Code Generator makes.
 import type { TypedDocumentNode } from '@graphql-typed-document-node/core';
 import { print } from 'graphql';
-import { AddBookDocument, BooksDocument } from './graphql-types.mjs';
+import { AddBookDocument, BooksDocument } from './graphql-types.js';
 
 const [url, name = '', password = ''] = process.argv.slice(2);
 
