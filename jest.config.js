@@ -10,7 +10,9 @@ const swc = {
 module.exports = {
   roots: ['<rootDir>/test', '<rootDir>/src'],
   testMatch: ['**/*.test.ts'],
-  transform: { '\\.ts$': ['@swc/jest', swc] },
+  // jose is an ES module, which jest cannot load as it is.
+  transform: { '\\.ts$|/node_modules/jose/.+\\.js$': ['@swc/jest', swc] },
+  transformIgnorePatterns: ['/node_modules/(?!jose/)'],
   globalSetup: '<rootDir>/test/support/build.js',
   testTimeout: 120_000,
   maxWorkers: '100%',

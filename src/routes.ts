@@ -1,9 +1,15 @@
 import type { FastifyInstance } from 'fastify';
+import { AccountMails } from './engine/account-mails';
 import type { Engine } from './engine/engine';
+import { SelfService } from './engine/self-service';
 import { SignIn } from './engine/sign-in';
 import { registerGraphQLApi } from './graphql/graphql-api';
 import { registerAdminPages } from './http/admin-pages';
-import { registerCors } from './http/cors';
+import { Cors } from './http/cors';
+import { registerRequestLog } from './http/logging';
+import { registerMetrics } from './http/metrics';
+import { registerRequestLimit } from './http/request-limit';
+import { issuerSettingsOf } from './identity/issuer-settings';
 import { DEFAULT_LIFETIMES } from './identity/sessions';
 import { registerAdminApi } from './rest/admin/admin-api';
 import { findEndpoint } from './rest/explain-endpoint';
@@ -25,18 +31,30 @@ export async function registerRoutes(
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
   app.addHook('onRoute', (route) => void (route.bodyLimit ??= limits.maxBodyBytes));
-  app.addHook('onRequest', (_request, reply, done) => {
+  app.addHook('onRequest', (request, reply, done) => {
     // Every answer depends on who asks, and none is meant to be rendered.
-    reply.headers({ 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' });
+    reply.headers({
+      'cache-control': 'no-store',
+      'x-content-type-options': 'nosniff',
+      'x-request-id': request.id,
+    });
     done();
   });
   app.setErrorHandler((error, _request, reply) => sendRestError(error, reply, limits));
 
+  const lifetimes = { ...DEFAULT_LIFETIMES, ...options.lifetimes };
   const services = {
     engine,
-    signIn: new SignIn(engine, { ...DEFAULT_LIFETIMES, ...options.lifetimes }),
+    signIn: new SignIn(engine, lifetimes, issuerSettingsOf(options)),
+    selfService: new SelfService(engine, new AccountMails(options), lifetimes),
+    cors: new Cors(engine, options),
     findEndpoint,
   };
+  registerRequestLog(app, engine.log, options.accessLog);
+  // CORS comes first, so that a page can read why it was refused.
+  services.cors.register(app);
+  registerRequestLimit(app, limits);
+  await registerMetrics(app, services, options);
   app.get('/health', async (_request, reply) => {
     const isReady = await engine.snapshots.trusted().then(
       () => true,
@@ -44,7 +62,6 @@ export async function registerRoutes(
     );
     return reply.code(isReady ? 200 : 503).send({ status: isReady ? 'ok' : 'database unavailable' });
   });
-  registerCors(app, engine);
   registerRestApi(app, services);
   registerOpenApi(app, services);
   await registerFileApi(app, services);

@@ -5,11 +5,13 @@ import Fastify, {
   LogController,
 } from 'fastify';
 import type { AddressInfo } from 'node:net';
-import { type DestinationStream, type LevelWithSilent, type Logger, pino } from 'pino';
+import { type DestinationStream, type LevelWithSilent, type Logger } from 'pino';
 import { initialize } from './engine/accounts';
 import { assertKeyFits } from './engine/check-encryption';
 import { Engine } from './engine/engine';
+import { assertFeatureOptions, type FeatureOptions } from './features';
 import { schemaFor } from './graphql/schema/build-schema';
+import { createLog, requestIdOf } from './http/logging';
 import { type Lifetimes } from './identity/sessions';
 import type { TrustedMethod } from './library/method-types';
 import { trustedSpecsOf } from './library/trusted-methods';
@@ -38,7 +40,7 @@ export interface EngineSettings extends DatabaseOptions {
   readonly logDestination?: DestinationStream;
 }
 
-export interface ServerOptions extends EngineSettings {
+export interface ServerOptions extends EngineSettings, FeatureOptions {
   /** For the user `admin` of a new database. Without it, a random one is made. */
   readonly adminPassword?: string;
   readonly lifetimes?: Partial<Lifetimes>;
@@ -59,13 +61,14 @@ export interface Server {
 
 /** @internal */
 export async function openEngine(settings: EngineSettings): Promise<{ engine: Engine; log: Logger }> {
-  const log = pino({ level: settings.logLevel ?? 'info' }, settings.logDestination ?? pino.destination(2));
+  const log = createLog(settings.logLevel, settings.logDestination);
   const scripting = new ScriptRunner(withDefaultLimits(settings.limits), parseInternalQuery);
   const trusted = trustedSpecsOf(settings.methods);
   return { engine: await Engine.open({ ...settings, log, scripting, trusted, checkModel: schemaFor }), log };
 }
 
 export async function createServer(options: ServerOptions = {}): Promise<Server> {
+  assertFeatureOptions(options);
   const { engine, log } = await openEngine(options);
   try {
     const { model } = engine.snapshots.latest;
@@ -109,11 +112,13 @@ async function createApp(
   const { limits } = engine;
   const app = Fastify({
     loggerInstance: log,
+    genReqId: requestIdOf,
     // A URL can hold a refresh token or a search for personal data.
     logController: new LogController({ disableRequestLogging: true }),
     bodyLimit: limits.maxBodyBytes,
     trustProxy: options.trustProxy,
-    frameworkErrors: (error, _request, reply) => void sendRestError(error, reply, limits),
+    frameworkErrors: (error, request, reply) =>
+      void sendRestError(error, reply.header('x-request-id', request.id), limits),
   });
   app.setNotFoundHandler((_request, reply) =>
     sendRestError(new RequestError(404, 'Not found'), reply, limits),

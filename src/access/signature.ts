@@ -1,8 +1,6 @@
 import { type Attribute, isA, type Method, type Model, type TypeModel } from '../model/model';
 import { pascalCase, singular, upperFirst } from '../model/names';
-import type { Endpoint } from '../operation/operation';
-
-const SERVICES = ['_login', '_logout', '_token', '_openapi'] as const;
+import { type Endpoint, SERVICES } from '../operation/operation';
 
 /** The canonical spelling, under which grants are looked up and denials reported. */
 export function signatureOf(endpoint: Endpoint): string {

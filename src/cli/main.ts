@@ -4,6 +4,7 @@ import { runAccessTests } from '../access-test/run-tests';
 import { resetPassword } from '../engine/accounts';
 import { audit } from '../engine/explain/audit';
 import { auditReport } from './audit-report';
+import { addBackupCommand } from './backup';
 import { addDeploymentCommands } from './deployment';
 import { addLoadCommand } from './load';
 import { type DatabaseFlags, databaseOptions, flag, type ServeFlags, serveOptions } from './options';
@@ -60,5 +61,6 @@ withOptions(program.command('reset-password <user>'), databaseOptions())
 addDeploymentCommands(program);
 addLoadCommand(program);
 addSchemaCommand(program);
+addBackupCommand(program);
 
 runProgram(program);

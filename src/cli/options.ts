@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option } from 'commander';
+import type { FeatureOptions } from '../features';
 import { DEFAULT_LIFETIMES, type Lifetimes } from '../identity/sessions';
 import { type LimitName, LIMITS, type Limits } from '../operation/limits';
 import { DEFAULT_HOST, DEFAULT_PORT, type EngineSettings, type ServerOptions } from '../server';
@@ -13,6 +14,7 @@ export type ServeFlags = Pick<
   ServerOptions,
   'database' | 'sqliteDriver' | 'logLevel' | 'trustProxy' | 'encryptionKey' | 'smtpUrl'
 > &
+  FeatureOptions &
   Limits &
   Lifetimes & { readonly host: string; readonly port: number };
 
@@ -20,6 +22,7 @@ export type DatabaseFlags = Pick<EngineSettings, 'database' | 'sqliteDriver'>;
 
 const LIMIT_RANGES: Partial<Record<LimitName, [least: number, most?: number]>> = {
   maxScriptMegabytes: [16, 2048],
+  maxRequestsPerMinute: [0],
   maxFileBytes: [1, 2 ** 40],
 };
 
@@ -40,7 +43,11 @@ export function listOption(name: string, value: string, description: string): Op
 }
 
 export function flag(name: string, description: string): Option {
-  return option(name, undefined, description);
+  const made = option(name, undefined, description);
+  // Commander takes any value of the variable for a yes.
+  if (made.envVar && /^(|0|false|no|off)$/i.test(process.env[made.envVar] ?? 'unset'))
+    made.envVar = undefined;
+  return made;
 }
 
 function wholeNumber(least: number, most = 2 ** 31 - 1): (text: string) => number {
@@ -79,11 +86,39 @@ export function smtpOption(): Option {
   return option('smtpUrl', 'URL', 'the smtp:// or smtps:// server for mail; prefer the environment variable');
 }
 
+function featureOptions(): Option[] {
+  return [
+    option('corsOrigins', 'origins', 'the origins whose pages may use the APIs, as a comma list, or *'),
+    flag('corsCredentials', 'let the named origins use the session cookie'),
+    option('oidcIssuer', 'URL', 'the OpenID Connect issuer whose bearer tokens are accepted'),
+    option('oidcAudience', 'names', "what the claim aud of the issuer's tokens must hold"),
+    option('oidcGroups', 'value=Group,...', "the groups that values of the issuer's groups claim stand for"),
+    option('oidcGroupsClaim', 'name', 'the claim that lists groups, if it is not groups'),
+    option(
+      'oidcKeySeconds',
+      'number',
+      "how often the issuer's keys are fetched, if not every 300 s",
+    ).argParser(wholeNumber(1)),
+    option('registrationUrl', 'URL', 'allow self-registration; its mail links to this page'),
+    option('passwordResetUrl', 'URL', 'allow password reset; its mail links to this page'),
+    option('mailFrom', 'address', 'the sender of these mails'),
+    flag('accessLog', 'log each answer at the level info'),
+    flag('metrics', 'serve /metrics to admins'),
+    option(
+      'metricsToken',
+      'secret',
+      'serve /metrics to this bearer token too; prefer the environment variable',
+    ),
+  ];
+}
+
 export function serveOptions(defaultDatabase?: string): Option[] {
   const lifetimes: Record<keyof Lifetimes, string> = {
     sessionSeconds: 'how long a cookie session lasts without a request',
     accessTokenSeconds: 'how long a bearer token lasts',
     refreshTokenSeconds: 'how long a refresh token lasts',
+    registrationSeconds: 'how long the link in a registration mail works',
+    passwordResetSeconds: 'how long the link in a password reset mail works',
   };
   return [
     option('port', 'number', 'the port to listen on').argParser(wholeNumber(0, 65_535)).default(DEFAULT_PORT),
@@ -95,6 +130,7 @@ export function serveOptions(defaultDatabase?: string): Option[] {
     keyOption(),
     smtpOption(),
     option('trustProxy', 'addresses', 'the proxies whose X-Forwarded headers are believed'),
+    ...featureOptions(),
     ...(Object.keys(lifetimes) as (keyof Lifetimes)[]).map((name) =>
       option(name, 'number', lifetimes[name]).argParser(wholeNumber(1)).default(DEFAULT_LIFETIMES[name]),
     ),

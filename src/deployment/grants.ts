@@ -1,4 +1,5 @@
 import { parseSignature } from '../access/signature';
+import { recordDeletion } from '../engine/changes/object-changes';
 import type { Transaction } from '../engine/write/transaction';
 import { derivedId } from '../model/ids';
 import { sql } from '../store/sql';
@@ -26,9 +27,13 @@ export async function dumpGrants(source: Source): Promise<DumpedObject[]> {
 
 /** Before the schema changes, so that it need not follow grants that are about to be replaced. */
 export async function removeGrants({
-  alteration: { connection, model },
+  alteration: { connection, model, request },
 }: ImportContext): Promise<DumpedObject[]> {
   const grants = await dumpGrants({ reader: connection, model });
+  await recordDeletion(
+    { reader: connection, model, request },
+    grants.map(({ id }) => ({ id, type: model.resourceAccess })),
+  );
   await connection.run(sql`DELETE FROM sg_object WHERE type_id = ${model.resourceAccess.id}`);
   await connection.run(sql`DELETE FROM sg_resource_access`);
   return grants;

@@ -41,6 +41,7 @@ export class Alteration {
     const stored = await this.engine.snapshots.loadModel(this.connection);
     const { model, losses } = await this.engine.applyEdit(this.connection, stored, edit, {
       allowDataLoss: true,
+      author: this.request,
     });
     this.model = model;
     return losses;

@@ -42,7 +42,10 @@ export async function copyRules(source: Engine, target: Engine, userNames: reado
 
   const setSchema = (typeGrants: Model['definition']['typeGrants']): Promise<Model> =>
     target.run((attempt) =>
-      target.changeSchema(attempt, () => ({ ...definition, typeGrants }), { allowDataLoss: false }),
+      target.changeSchema(attempt, () => ({ ...definition, typeGrants }), {
+        allowDataLoss: false,
+        author: { me: SYSTEM, requestId: undefined },
+      }),
     );
   await setSchema([]);
   await target.run((attempt) =>

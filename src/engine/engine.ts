@@ -14,10 +14,11 @@ import type { DatabaseOptions } from '../store/data-source';
 import type { Database } from '../store/database';
 import { refusalOf } from '../store/faults';
 import { openDatabase } from '../store/open-database';
-import { DenialLog } from './admin/denial-log';
 import { advanceRevision, expectSchema, readRevisions } from '../store/revisions';
+import { DenialLog } from './admin/denial-log';
 import { runAfterHooks } from './after-hooks';
 import { Alteration, DryRunEnd } from './alteration';
+import { type Author, recordingOutcome } from './changes/record';
 import { assertKeyIsSet } from './check-encryption';
 import { assertScriptsParse } from './check-scripts';
 import { Mailer } from './mailer';
@@ -47,12 +48,15 @@ export interface SchemaChangeOptions {
   readonly allowDataLoss: boolean;
 }
 
+type AuthoredChange = SchemaChangeOptions & { readonly author: Author };
+
 /** Holds the database and what is known of it, and runs transactions. Requests reach it through a `Session`. */
 export class Engine {
   readonly limits: Limits;
   readonly cipher: Cipher;
   readonly mailer: Mailer;
   readonly denials: DenialLog;
+  readonly log: Logger;
 
   private constructor(
     readonly database: Database,
@@ -61,7 +65,8 @@ export class Engine {
   ) {
     this.limits = withDefaultLimits(options.limits);
     this.cipher = new Cipher(options.encryptionKey);
-    this.mailer = new Mailer(options.smtpUrl, options.log);
+    this.mailer = new Mailer(options.smtpUrl);
+    this.log = options.log;
     this.denials = new DenialLog(database, options.log);
   }
 
@@ -104,15 +109,16 @@ export class Engine {
     }
   }
 
-  session(attempt: Attempt, caller: Caller, info?: () => RequestInfo): Session {
-    return new Session(this, attempt, this.scopeOf(attempt.snapshot, caller, info));
+  session(attempt: Attempt, caller: Caller, info?: () => RequestInfo, requestId?: string): Session {
+    return new Session(this, attempt, this.scopeOf(attempt.snapshot, caller, info, requestId));
   }
 
-  scopeOf({ model }: Snapshot, caller: Caller, info = () => NO_REQUEST): ReadScope {
+  scopeOf({ model }: Snapshot, caller: Caller, info = () => NO_REQUEST, requestId?: string): ReadScope {
     const { scripting, log } = this.options;
     const request = {
       scripting,
-      log,
+      log: requestId === undefined ? log : log.child({ reqId: requestId }),
+      requestId,
       info,
       cipher: this.cipher,
       mailer: this.mailer,
@@ -123,11 +129,11 @@ export class Engine {
     return { model, caller, request, reader: this.database };
   }
 
-  logDenial(denial: Denial): void {
+  logDenial(denial: Denial, log = this.log): void {
     const { signature, verb, reason, caller, attribute } = denial;
     this.denials.note(denial);
     const who = caller.kind === 'user' ? { id: userIdOf(caller), name: caller.name } : caller.kind;
-    this.options.log.info({ signature, verb, reason, caller: who, attribute }, 'Access denied');
+    log.info({ signature, verb, reason, caller: who, attribute }, 'Access denied');
   }
 
   /** A statement fails if a schema change took its table or column away. That is no fault of the server. */
@@ -167,7 +173,7 @@ export class Engine {
   async changeSchema(
     attempt: Attempt,
     edit: (model: Model) => SchemaDefinition,
-    options: SchemaChangeOptions,
+    options: AuthoredChange,
   ): Promise<Model> {
     const built = await this.writeAlone(async (connection) => {
       const { schema } = await readRevisions(connection);
@@ -193,7 +199,10 @@ export class Engine {
     try {
       const { result, transactions } = await this.writeAlone(async (connection) => {
         const alteration = await Alteration.begin(this, scope, connection);
-        const outcome = { result: await work(alteration), transactions: alteration.transactions };
+        const outcome = {
+          result: await recordingOutcome(connection, scope.request, () => work(alteration)),
+          transactions: alteration.transactions,
+        };
         if (dryRun) throw new DryRunEnd(outcome.result);
         return outcome;
       });
@@ -225,13 +234,13 @@ export class Engine {
     connection: Connection,
     before: Model,
     edit: (model: Model) => SchemaDefinition,
-    { allowDataLoss }: SchemaChangeOptions,
+    { allowDataLoss, author }: AuthoredChange,
   ): Promise<{ model: Model; losses: Loss[] }> {
     const model = buildEditedModel(before, edit(before));
     this.checkModel(before, model);
     return {
       model,
-      losses: await applyModel(connection, before, model, { allowDataLoss, cipher: this.cipher }),
+      losses: await applyModel(connection, before, model, { allowDataLoss, author, cipher: this.cipher }),
     };
   }
 
@@ -245,7 +254,7 @@ export class Engine {
   }
 
   private async followCommit(scope: ReadScope, { journal, request }: Transaction): Promise<void> {
-    this.mailer.deliver(journal.outbox);
+    this.mailer.deliver(journal.outbox, request.log);
     scope.request.store.clear();
     for (const [key, value] of request.store) scope.request.store.set(key, value);
     await runAfterHooks(this, scope, journal.changes.values());

@@ -27,10 +27,7 @@ export class Mailer {
   private readonly transport: Transporter | undefined;
   private readonly waiting = new Map<Promise<void>, Mail>();
 
-  constructor(
-    smtpUrl: string | undefined,
-    private readonly log: Logger,
-  ) {
+  constructor(smtpUrl: string | undefined) {
     if (!smtpUrl) return;
     // The URL may hold a password, so the error leaves it out.
     if (!/^smtps?:\/\//.test(smtpUrl) || !URL.canParse(smtpUrl) || !new URL(smtpUrl).hostname)
@@ -64,9 +61,9 @@ export class Mailer {
   }
 
   /** The write is committed, so a failure is logged and goes no further. */
-  deliver(mails: readonly Mail[]): void {
+  deliver(mails: readonly Mail[], log: Logger): void {
     for (const mail of mails) {
-      const sending: Promise<void> = this.send(mail).finally(() => this.waiting.delete(sending));
+      const sending: Promise<void> = this.send(mail, log).finally(() => this.waiting.delete(sending));
       this.waiting.set(sending, mail);
     }
   }
@@ -77,11 +74,11 @@ export class Mailer {
     this.transport?.close();
   }
 
-  private async send(mail: Mail): Promise<void> {
+  private async send(mail: Mail, log: Logger): Promise<void> {
     try {
       await this.transport?.sendMail({ ...mail, attachments: [...mail.attachments] });
     } catch (error) {
-      this.log.warn({ to: mail.to.address, error: (error as Error).message }, 'Mail was not sent');
+      log.warn({ to: mail.to.address, error: (error as Error).message }, 'Mail was not sent');
     }
   }
 }

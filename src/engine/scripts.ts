@@ -53,7 +53,9 @@ export interface RequestContext {
   readonly cipher: Cipher;
   readonly mailer: Mailer;
   readonly limits: Limits;
+  /** Its lines carry the request's id. */
   readonly log: Logger;
+  readonly requestId: string | undefined;
   /** Who sent the request, also where a script has lifted their rights. */
   readonly me: Caller;
   readonly info: () => RequestInfo;

@@ -62,7 +62,7 @@ export class Session {
     private readonly engine: Engine,
     private readonly attempt: Attempt,
     private readonly scope: ReadScope,
-    onDenial = (denial: Denial): void => engine.logDenial(denial),
+    onDenial = (denial: Denial): void => engine.logDenial(denial, scope.request.log),
   ) {
     const { caller } = scope;
     this.caller = caller;
@@ -170,7 +170,7 @@ export class Session {
   /** `edit` gets the newest model, which may be newer than the request's. */
   async changeSchema(edit: (model: Model) => SchemaDefinition, options: SchemaChangeOptions): Promise<Model> {
     this.gate.assertPasses({ kind: 'admin', signature: 'SchemaNode' }, 'PUT');
-    return this.engine.changeSchema(this.attempt, edit, options);
+    return this.engine.changeSchema(this.attempt, edit, { ...options, author: this.scope.request });
   }
 
   assertMayDeploy(): void {

@@ -1,6 +1,11 @@
 import type { Gate } from '../access/gate';
+import { type ApiKey, isApiKey } from '../identity/api-keys';
 import type { Account } from '../identity/directory';
+import { HashQueue } from '../identity/hash-queue';
+import { isJwt } from '../identity/issuer';
+import type { IssuerSettings } from '../identity/issuer-settings';
 import { PasswordVerifier } from '../identity/passwords';
+import { clientOf } from '../identity/rate-limit';
 import {
   endSession,
   endTokensOf,
@@ -18,6 +23,7 @@ import { ANONYMOUS, type Caller } from '../operation/caller';
 import { type RequestError, unauthenticated } from '../operation/errors';
 import { sql } from '../store/sql';
 import type { Engine } from './engine';
+import { OutsideSignIn } from './outside-sign-in';
 import type { Attempt } from './session';
 
 export interface PasswordCredentials {
@@ -30,7 +36,8 @@ export interface PasswordCredentials {
 }
 
 export type Credentials =
-  PasswordCredentials | { readonly kind: 'bearer' | 'cookie'; readonly secret: string };
+  | PasswordCredentials
+  | { readonly kind: 'bearer' | 'cookie'; readonly secret: string; readonly requestId?: string };
 
 /** What starts a session. */
 export type Proof = PasswordCredentials | { readonly kind: 'refresh'; readonly secret: string };
@@ -38,6 +45,7 @@ export type Proof = PasswordCredentials | { readonly kind: 'refresh'; readonly s
 export interface Identity {
   readonly caller: Caller;
   readonly session?: StoredSession;
+  readonly apiKey?: ApiKey;
 }
 
 const SIGNATURES = { cookie: '_login', token: '_token' } as const;
@@ -47,12 +55,19 @@ const EXTENSION_STEP_MS = 60_000;
 export class SignIn {
   private readonly verifier = new PasswordVerifier();
   private readonly throttle = new SignInThrottle();
+  private readonly hashing: HashQueue;
+  private readonly outside: OutsideSignIn | undefined;
 
   constructor(
     private readonly engine: Engine,
     private readonly lifetimes: Lifetimes,
-  ) {}
+    issuer?: IssuerSettings,
+  ) {
+    this.hashing = new HashQueue(engine.limits);
+    this.outside = issuer && new OutsideSignIn(engine, issuer);
+  }
 
+  /** Credentials that it has seen before are answered from memory. */
   async identify(attempt: Attempt, credentials: Credentials | undefined): Promise<Identity> {
     if (!credentials) return { caller: ANONYMOUS };
     if (credentials.kind === 'password') {
@@ -61,14 +76,21 @@ export class SignIn {
       return { caller: account.caller };
     }
     const { directory } = attempt.snapshot;
-    const session = await directory.session(hashSecret(credentials.secret));
+    const { kind, secret } = credentials;
+    if (kind === 'bearer' && isApiKey(secret)) {
+      const apiKey = await directory.apiKey(hashSecret(secret));
+      return { caller: callerOf(apiKey && (await directory.account(apiKey.userId))), apiKey };
+    }
+    if (kind === 'bearer' && this.outside && isJwt(secret))
+      return { caller: callerOf(await this.outside.accountOf(directory, secret, credentials.requestId)) };
+    const session = await directory.session(hashSecret(secret));
     const account = session && (await directory.account(session.userId));
     if (session && account && !account.blocked) {
       await this.keepAlive(session);
       return { caller: account.caller, session };
     }
     // A browser goes on sending an old cookie, and must still be able to sign in.
-    if (credentials.kind === 'cookie') return { caller: ANONYMOUS };
+    if (kind === 'cookie') return { caller: ANONYMOUS };
     throw invalidToken();
   }
 
@@ -106,7 +128,7 @@ export class SignIn {
     );
   }
 
-  /** Ends the session that made the request, and all the user's tokens. */
+  /** Ends the session that made the request, and all the user's tokens, also an issuer's. API keys stay. */
   async signOut(attempt: Attempt, gate: Gate, { caller, session }: Identity): Promise<void> {
     gate.assertPasses({ kind: 'service', signature: '_logout' }, 'POST');
     if (caller.kind !== 'user') return;
@@ -134,18 +156,21 @@ export class SignIn {
     { login, password, address }: PasswordCredentials,
     adminsOnly = false,
   ): Promise<Account | undefined> {
-    return this.throttle.attempt(login, address, async () => {
+    const client = clientOf(address);
+    return this.throttle.attempt(login, client, async () => {
       const known = await attempt.snapshot.directory.accountsFor(login);
       const candidates = known.filter(({ blocked, caller }) => !blocked && (caller.isAdmin || !adminsOnly));
       const remembered = candidates.find(
-        ({ passwordHash }) => passwordHash && this.verifier.remembers(passwordHash, password),
+        ({ passwordHash }) => passwordHash && this.verifier.remembers(passwordHash, password, client),
       );
       if (remembered) return remembered;
-      for (const candidate of candidates) {
-        if (await this.verifier.verify(candidate.passwordHash, password)) return candidate;
-      }
-      if (candidates.length === 0) await this.verifier.verify(null, password);
-      return undefined;
+      return this.hashing.run(client, async () => {
+        for (const candidate of candidates) {
+          if (await this.verifier.verify(candidate.passwordHash, password, client)) return candidate;
+        }
+        if (candidates.length === 0) await this.verifier.verify(null, password, client);
+        return undefined;
+      });
     });
   }
 
@@ -157,6 +182,11 @@ export class SignIn {
     session.expiresAt = expiresAt;
     await this.engine.database.write('shared', (connection) => extendSession(connection, session));
   }
+}
+
+function callerOf(account: Account | undefined): Caller {
+  if (!account || account.blocked) throw invalidToken();
+  return account.caller;
 }
 
 function wrongCredentials(): RequestError {

@@ -3,6 +3,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { isUtf8 } from 'node:buffer';
 import type { Credentials, PasswordCredentials } from '../engine/sign-in';
 import { forbidden, unauthenticated } from '../operation/errors';
+import { isFromTrustedOrigin } from './cors';
 import { mountPathOf } from './mount';
 
 declare module 'fastify' {
@@ -57,7 +58,7 @@ function decodeText(bytes: Buffer): string {
 
 function parseAuthorization(request: FastifyRequest, header: string): Credentials {
   const [, scheme = '', value = ''] = /^(\S+) +(\S+)$/.exec(header) ?? [];
-  if (scheme.toLowerCase() === 'bearer') return { kind: 'bearer', secret: value };
+  if (scheme.toLowerCase() === 'bearer') return { kind: 'bearer', secret: value, requestId: request.id };
   const pair = scheme.toLowerCase() === 'basic' ? decodeText(Buffer.from(value, 'base64')) : '';
   const colon = pair.indexOf(':');
   if (colon >= 0) return passwordCredentials(request, pair.slice(0, colon), pair.slice(colon + 1));
@@ -88,14 +89,16 @@ function assertNoPlainForm({ method, headers }: FastifyRequest): void {
   });
 }
 
-export function assertSameOrigin({ headers, host }: FastifyRequest): void {
+/** An origin that CORS accepts with credentials counts as the server's own. */
+export function assertSameOrigin(request: FastifyRequest): void {
+  const { headers, host } = request;
   const site = headers['sec-fetch-site'];
   const { origin } = headers;
   const isOwn =
     site === undefined
       ? origin === undefined || (URL.canParse(origin) && new URL(origin).host === host)
       : site === 'same-origin' || site === 'none';
-  if (!isOwn)
+  if (!isOwn && !isFromTrustedOrigin(request))
     throw forbidden('Cookie sign-in is closed to requests from other sites', { token: 'cross_site_request' });
 }
 

@@ -1,18 +1,25 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { ApiKeys } from '../engine/api-keys';
 import type { Engine } from '../engine/engine';
+import type { ReadScope } from '../engine/read/scope';
 import type { RequestInfo } from '../engine/scripts';
+import type { Applicant, SelfService } from '../engine/self-service';
 import type { Attempt, Session } from '../engine/session';
 import type { Identity, Proof, SignIn } from '../engine/sign-in';
 import type { IssuedSession, SessionKind } from '../identity/sessions';
 import { ANONYMOUS } from '../operation/caller';
 import { RequestError } from '../operation/errors';
+import type { Cors } from './cors';
 import { assertSameOrigin, clearSessionCookie, credentialsOf, setSessionCookie } from './credentials';
 import type { EndpointFinder } from './explain-question';
 import { baseUrlOf } from './mount';
+import { outcomeOf } from './outcome';
 
 export interface Services {
   readonly engine: Engine;
   readonly signIn: SignIn;
+  readonly selfService: SelfService;
+  readonly cors: Cors;
   readonly findEndpoint: EndpointFinder;
 }
 
@@ -27,7 +34,31 @@ export class Exchange {
     readonly request: FastifyRequest,
     readonly reply: FastifyReply,
   ) {
-    this.session = services.engine.session(attempt, identity.caller, () => requestInfoOf(request));
+    this.session = services.engine.session(
+      attempt,
+      identity.caller,
+      () => requestInfoOf(request),
+      request.id,
+    );
+    if (identity.caller.kind === 'user') outcomeOf(request).userId = identity.caller.id;
+  }
+
+  get apiKeys(): ApiKeys {
+    return new ApiKeys(this.services.engine, this.attempt, this.scope, this.session.gate, this.identity);
+  }
+
+  get applicant(): Applicant {
+    return { attempt: this.attempt, scope: this.scope, gate: this.session.gate, address: this.request.ip };
+  }
+
+  private get scope(): ReadScope {
+    const { attempt, identity, request } = this;
+    return this.services.engine.scopeOf(
+      attempt.snapshot,
+      identity.caller,
+      () => requestInfoOf(request),
+      request.id,
+    );
   }
 
   /** `ignoreDeadToken` is for signing in again, which a client may do while it still sends its old token. */
@@ -67,7 +98,7 @@ export class Exchange {
   /** The session of a user who has just signed in. */
   async sessionOf({ secret }: IssuedSession): Promise<Session> {
     const { caller } = await this.services.signIn.identify(this.attempt, { kind: 'cookie', secret });
-    return this.services.engine.session(this.attempt, caller);
+    return this.services.engine.session(this.attempt, caller, undefined, this.request.id);
   }
 }
 

@@ -5,9 +5,12 @@ import type { UserCaller } from '../operation/caller';
 import type { Reader } from '../store/connection';
 import { type Sql, sql } from '../store/sql';
 import { belongsTo } from '../store/tables';
+import { type ApiKey, findApiKeys } from './api-keys';
+import { findOutsideIdentity, type OutsideIdentity, type Subject } from './outside-identities';
 import { findSession, type StoredSession } from './sessions';
 
-const CACHE_SIZE = { max: 10_000 };
+// With `max`, each new directory would set aside the room for all entries at once.
+const CACHE_SIZE = { maxSize: 10_000, sizeCalculation: () => 1 };
 
 export interface Account {
   readonly caller: UserCaller;
@@ -15,11 +18,13 @@ export interface Account {
   readonly blocked: boolean;
 }
 
-/** Users, their groups and their sessions, from memory. Any change to them replaces the whole directory. */
+/** Users, their groups, sessions and keys, from memory. Any change to them replaces the whole directory. */
 export class Directory {
   private readonly accounts = new LRUCache<string, Account>(CACHE_SIZE);
   private readonly logins = new LRUCache<string, readonly Account[]>(CACHE_SIZE);
   private readonly sessions = new LRUCache<string, StoredSession>(CACHE_SIZE);
+  private readonly apiKeys = new LRUCache<string, ApiKey>(CACHE_SIZE);
+  private readonly outsiders = new LRUCache<string, OutsideIdentity>(CACHE_SIZE);
 
   constructor(
     private readonly reader: Reader,
@@ -50,6 +55,21 @@ export class Directory {
       findSession(this.reader, 'secret_hash', secretHash),
     );
     return session && session.expiresAt > Date.now() ? session : undefined;
+  }
+
+  async apiKey(secretHash: string): Promise<ApiKey | undefined> {
+    const key = await cached(
+      this.apiKeys,
+      secretHash,
+      async () => (await findApiKeys(this.reader, 'secret_hash', secretHash))[0],
+    );
+    return key && (key.expiresAt ?? Infinity) > Date.now() ? key : undefined;
+  }
+
+  outsideIdentity(who: Subject): Promise<OutsideIdentity | undefined> {
+    return cached(this.outsiders, `${who.issuer} ${who.subject}`, () =>
+      findOutsideIdentity(this.reader, who),
+    );
   }
 
   private async loadAccounts(condition: Sql): Promise<Account[]> {

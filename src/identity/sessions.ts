@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Connection, Reader } from '../store/connection';
 import { name, sql } from '../store/sql';
+import { revokeOutsideTokens } from './outside-identities';
 import { randomSecret } from './passwords';
 
 /** In seconds. */
@@ -9,12 +10,17 @@ export interface Lifetimes {
   readonly sessionSeconds: number;
   readonly accessTokenSeconds: number;
   readonly refreshTokenSeconds: number;
+  /** How long the link in a mail works. */
+  readonly registrationSeconds: number;
+  readonly passwordResetSeconds: number;
 }
 
 export const DEFAULT_LIFETIMES: Lifetimes = {
   sessionSeconds: 1800,
   accessTokenSeconds: 3600,
   refreshTokenSeconds: 86_400,
+  registrationSeconds: 172_800,
+  passwordResetSeconds: 3600,
 };
 
 export type SessionKind = 'cookie' | 'token';
@@ -87,10 +93,15 @@ export function endSession(connection: Connection, secretHash: string): Promise<
   return connection.deleteWhereIn('sg_session', 'secret_hash', [secretHash]);
 }
 
-export function endTokensOf(connection: Connection, userId: string): Promise<void> {
-  return connection.run(sql`DELETE FROM sg_session WHERE user_id = ${userId} AND refresh_hash IS NOT NULL`);
+export async function endTokensOf(connection: Connection, userId: string): Promise<void> {
+  await connection.run(sql`DELETE FROM sg_session WHERE user_id = ${userId} AND refresh_hash IS NOT NULL`);
+  await revokeOutsideTokens(connection, [userId]);
 }
 
-export function endSessionsOf(connection: Connection, userIds: readonly string[]): Promise<void> {
-  return connection.deleteWhereIn('sg_session', 'user_id', userIds);
+/** Also keys and mailed links: whoever had the old password may have made some. */
+export async function endSessionsOf(connection: Connection, userIds: readonly string[]): Promise<void> {
+  if (userIds.length === 0) return;
+  for (const table of ['sg_session', 'sg_api_key', 'sg_mail_token'])
+    await connection.deleteWhereIn(table, 'user_id', userIds);
+  await revokeOutsideTokens(connection, userIds);
 }

@@ -1,13 +1,14 @@
-import { createHash } from 'node:crypto';
 import { Mutex } from 'async-mutex';
 import { LRUCache } from 'lru-cache';
+import { createHash } from 'node:crypto';
 import { entryOf } from '../model/collections';
-import { TooManyAttempts } from '../operation/errors';
+import { RateExceeded, TooManyAttempts } from '../operation/errors';
 
 const FREE_FAILURES = 5;
 const FIRST_PAUSE_MS = 1000;
 const LONGEST_PAUSE_MS = 60_000;
 const MEMORY_MS = 15 * 60_000;
+const LONGEST_PLAIN_LOGIN = 100;
 
 interface Attempts {
   readonly turn: Mutex;
@@ -25,7 +26,9 @@ export class SignInThrottle {
   /** `check` fails by returning nothing. */
   attempt<T>(login: string, address: string, check: () => Promise<T | undefined>): Promise<T | undefined> {
     // Every spelling that can reach one account shares one count.
-    const key = createHash('sha256').update(`${address}\n${login.trim().toLowerCase()}`).digest('base64');
+    const pair = `${address}\n${login.trim().toLowerCase()}`;
+    const key =
+      login.length <= LONGEST_PLAIN_LOGIN ? pair : createHash('sha256').update(pair).digest('base64');
     const attempts = entryOf(this.attempts, key, () => ({ turn: new Mutex(), failures: 0, lastFailure: 0 }));
     // One at a time: parallel guesses would all be tried before the first failure counted.
     return attempts.turn.runExclusive(async () => {
@@ -34,9 +37,14 @@ export class SignInThrottle {
       const wait = pauseAfter(attempts.failures) - sinceFailure;
       if (wait > 0) throw new TooManyAttempts(Math.ceil(wait / 1000));
 
-      const result = await check();
-      if (result === undefined)
+      const fail = (): unknown =>
         Object.assign(attempts, { failures: attempts.failures + 1, lastFailure: Date.now() });
+      const result = await check().catch((error: unknown) => {
+        // That refusal has told the client that the password is not a remembered one.
+        if (error instanceof RateExceeded) fail();
+        throw error;
+      });
+      if (result === undefined) fail();
       return result;
     });
   }

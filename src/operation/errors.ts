@@ -27,6 +27,18 @@ export class LimitExceeded extends RequestError {
   }
 }
 
+/** A limit that waiting gets past. */
+export class RateExceeded extends LimitExceeded {
+  constructor(
+    limit: string,
+    value: number,
+    message: string,
+    readonly retryAfterSeconds: number,
+  ) {
+    super(limit, value, `${message}; try again in ${retryAfterSeconds} s`, 429);
+  }
+}
+
 export class TooManyAttempts extends RequestError {
   constructor(readonly retryAfterSeconds: number) {
     super(429, `Too many failed sign-ins; try again in ${retryAfterSeconds} s`, [

@@ -33,6 +33,14 @@ export const LIMITS = {
   },
   maxScriptMegabytes: { default: 64, counts: 'megabytes of memory for a script' },
   maxScriptDepth: { default: 32, counts: 'nested calls of methods and hooks' },
+  maxRequestsPerMinute: { default: 0, counts: 'requests a minute from one address' },
+  maxSignInFailuresPerMinute: { default: 60, counts: 'failed sign-ins a minute from one address' },
+  maxParallelSignIns: { default: 2, counts: 'passwords being checked at a time' },
+  maxWaitingSignIns: { default: 256, counts: 'passwords waiting to be checked' },
+  maxAccountMailsPerHour: {
+    default: 20,
+    counts: 'requests an hour for registration or reset from one address',
+  },
 } as const;
 
 export const VALUES_PER_CONTAINER = 4;
@@ -45,8 +53,12 @@ export function withDefaultLimits(chosen: Partial<Limits> = {}): Limits {
   return Object.fromEntries(names.map((name) => [name, chosen[name] ?? LIMITS[name].default])) as Limits;
 }
 
+export function limitMessage(limits: Limits, name: LimitName): string {
+  return `The limit ${name} allows at most ${limits[name]} ${LIMITS[name].counts}`;
+}
+
 export function limitExceeded(limits: Limits, name: LimitName): LimitExceeded {
-  const message = `The limit ${name} allows at most ${limits[name]} ${LIMITS[name].counts}`;
+  const message = limitMessage(limits, name);
   return new LimitExceeded(
     name,
     limits[name],

@@ -7,13 +7,23 @@ export const VERBS = ['GET', 'PUT', 'POST', 'DELETE', 'OPTIONS', 'HEAD', 'PATCH'
 export type Verb = (typeof VERBS)[number];
 
 /** What a request addresses, without the ids. The gate maps it to a signature. */
+export const SERVICES = [
+  '_login',
+  '_logout',
+  '_token',
+  '_openapi',
+  '_apiKeys',
+  '_registration',
+  '_resetPassword',
+] as const;
+
 export type Endpoint =
   | ObjectsEndpoint
   | MethodEndpoint
   | { readonly kind: 'access'; readonly type: TypeModel }
   | ContentEndpoint
   | { readonly kind: 'schema'; readonly type?: TypeModel }
-  | { readonly kind: 'service'; readonly signature: '_login' | '_logout' | '_token' | '_openapi' }
+  | { readonly kind: 'service'; readonly signature: (typeof SERVICES)[number] }
   /** Closed to everyone but admins, whatever the grants say. */
   | { readonly kind: 'admin'; readonly signature: string };
 

@@ -1,10 +1,9 @@
 import type { Session } from '../engine/session';
 import { questionOf } from '../http/explain-question';
-import { quote } from '../model/problem';
-import { badRequest } from '../operation/errors';
 import type { Endpoint, Verb } from '../operation/operation';
 import { envelopeOf, type RestResponse } from './envelope';
 import { UPLOAD_PATH, uploadEndpointOf } from './file-upload';
+import { assertParameters } from './known-parameters';
 import type { RestRequest } from './rest-request';
 import {
   endpointOf,
@@ -20,14 +19,7 @@ const PARAMETERS = ['user', 'object', 'verb', 'path'];
 export async function answerExplain({ session, verb, query }: RestRequest): Promise<RestResponse> {
   session.gate.assertPasses(endpointOf({ kind: 'explain' }), verb);
   if (verb !== 'GET' && verb !== 'HEAD') throw methodNotAllowed(verb, ['GET', 'HEAD']);
-  const parameters = Object.fromEntries(new URLSearchParams(query));
-  // A misspelled `user` would silently explain the anonymous caller.
-  const stray = Object.keys(parameters).find((key) => !PARAMETERS.includes(key));
-  if (stray !== undefined)
-    throw badRequest(`The parameters are ${PARAMETERS.join(', ')}, not ${quote(stray)}`, {
-      property: stray,
-      token: 'invalid_parameter',
-    });
+  const parameters = assertParameters(query, PARAMETERS);
   return envelopeOf(await session.explain(questionOf(session, parameters, findEndpoint)));
 }
 

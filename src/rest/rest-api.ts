@@ -6,7 +6,9 @@ import { badRequest, RequestError } from '../operation/errors';
 import type { Limits } from '../operation/limits';
 import { type Verb, VERBS } from '../operation/operation';
 import { answerAccess } from './access-endpoint';
+import { answerApiKeys, answerSelfService } from './account-endpoints';
 import { answerCall } from './call-endpoint';
+import { answerChanges } from './changes-endpoint';
 import { answerDeploy } from './deploy-endpoint';
 import { describeSchema } from './describe-schema';
 import type { RestResponse } from './envelope';
@@ -75,6 +77,13 @@ async function answer(request: RestRequest): Promise<RestResponse> {
       return describeSchema(request, route);
     case 'deploy':
       return answerDeploy(request, route);
+    case 'changes':
+      return answerChanges(request);
+    case 'apiKeys':
+      return answerApiKeys(request, route.id);
+    case 'registration':
+    case 'resetPassword':
+      return answerSelfService(request, route);
     case 'explain':
       return answerExplain(request);
     default:

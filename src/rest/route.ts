@@ -6,6 +6,7 @@ import { pascalCase, singular, upperFirst } from '../model/names';
 import { quote } from '../model/problem';
 import { badRequest, RequestError } from '../operation/errors';
 import type { Endpoint, MethodEndpoint, ObjectsEndpoint, Verb } from '../operation/operation';
+import { type AccountRoute, parseAccountRoute } from './account-route';
 
 export const REST_BASE = '/structr/rest';
 export const OPENAPI_PATH = '/structr/openapi';
@@ -21,6 +22,8 @@ export type Route =
   | ContentRoute
   | SchemaRoute
   | DeployRoute
+  | AccountRoute
+  | { readonly kind: 'changes' }
   | { readonly kind: (typeof SIGN_IN_ACTIONS)[number] }
   | { readonly kind: 'explain' };
 
@@ -83,6 +86,8 @@ export function endpointOf(route: Route): Endpoint {
       return route;
     case 'deploy':
       return { kind: 'admin', signature: 'maintenance' };
+    case 'changes':
+      return { kind: 'admin', signature: '_changes' };
     case 'explain':
       return { kind: 'admin', signature: '_explain' };
     default:
@@ -124,6 +129,9 @@ export function parseRoute(session: Context, verb: Verb, segments: readonly stri
       view: trailingView(model, rest),
     };
   if (first === '_explain' && rest.length === 0) return { kind: 'explain' };
+  if (first === '_changes' && rest.length === 0) return { kind: 'changes' };
+  const account = parseAccountRoute(model, segments, (segment) => findType(model, segment) !== undefined);
+  if (account) return account;
   const isUnderMaintenance = first === 'maintenance' && rest[0] === 'globalSchemaMethods';
   const globalCall = methodRoute(model, model.globalMethods, isUnderMaintenance ? rest.slice(1) : segments);
   if (globalCall) return globalCall;

@@ -1,3 +1,5 @@
+import { standingFacts } from '../../engine/changes/facts';
+import { recording } from '../../engine/changes/record';
 import { saveObjects } from '../../engine/write/save-objects';
 import type { Transaction } from '../../engine/write/transaction';
 import { distinct } from '../../model/collections';
@@ -14,6 +16,8 @@ interface PrincipalRow {
   readonly type_id: string;
   readonly password: string | null;
   readonly is_admin: unknown;
+  /** By a password or through an outside issuer. */
+  readonly signs_in: unknown;
 }
 
 export function rightsIn(entry: Fields): number {
@@ -80,7 +84,7 @@ export class Principals {
     );
     if (!former) return undefined;
     // Whoever registered that name must not come into the imported user's rights.
-    if (former.password !== null && !former.is_admin)
+    if (former.signs_in && !former.is_admin)
       throw record.fault(`another user is called ${quote(givenName)}; rename or delete one of them`);
     const keyed = (model.typesById.get(former.type_id) ?? type).uniqueKeys.filter(
       ({ compound }) => !compound,
@@ -95,7 +99,13 @@ export class Principals {
       'these take the place of stored ones of the same name',
       givenName ?? id,
     );
-    return () => this.handOver(former, id);
+    const { transaction } = this;
+    return () =>
+      recording(
+        transaction,
+        () => standingFacts(transaction, [former.id, id]),
+        () => this.handOver(former, id),
+      );
   }
 
   private async handOver(former: PrincipalRow, id: string): Promise<void> {
@@ -142,7 +152,7 @@ export class Principals {
     if (found && found === group)
       this.report.add('imported', 'Principals', 'groups matched by name', givenName ?? '');
     // Anyone may have chosen that name.
-    if (found && found === user && !found.is_admin && found.password !== null)
+    if (found && found === user && !found.is_admin && found.signs_in)
       this.report.add(
         'warning',
         'Principals',
@@ -154,7 +164,9 @@ export class Principals {
 
   private rowsWhere(condition: Sql): Promise<PrincipalRow[]> {
     return this.transaction.reader.all(
-      sql`SELECT id, type_id, password, is_admin FROM sg_principal WHERE ${condition} ORDER BY id`,
+      sql`SELECT id, type_id, password, is_admin,
+        password IS NOT NULL OR EXISTS (SELECT 1 FROM sg_outside_identity WHERE user_id = p.id) AS signs_in
+      FROM sg_principal p WHERE ${condition} ORDER BY id`,
     );
   }
 

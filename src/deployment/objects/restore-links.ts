@@ -1,3 +1,5 @@
+import { type Fact, membershipFact } from '../../engine/changes/facts';
+import { recordDifferences } from '../../engine/changes/record';
 import { chunksOf, groupBy } from '../../model/collections';
 import { hasManySources, hasManyTargets } from '../../model/definition';
 import { newId } from '../../model/ids';
@@ -81,7 +83,7 @@ function keysOf({ id, definition: { cardinality } }: Relationship, link: Link): 
 }
 
 async function writeLinks(
-  { context, transaction: { reader } }: Restorer,
+  { context, transaction: { reader, request } }: Restorer,
   relationship: Relationship,
   links: readonly Link[],
 ): Promise<void> {
@@ -122,4 +124,8 @@ async function writeLinks(
     ['id', 'source_id', 'target_id'],
     links.map((link) => [link.id, link.source_id, link.target_id]),
   );
+  const factsOf = (list: readonly Link[]): Fact[] =>
+    list.map((link) => membershipFact(link.source_id, link.target_id));
+  if (relationship.role === 'membership')
+    await recordDifferences(reader, request, factsOf(inTheWay), factsOf(links));
 }

@@ -1,3 +1,5 @@
+import { entryFacts, type Fact, grantFacts, ownerAndVisibilityFacts } from '../../engine/changes/facts';
+import { recordDifferences } from '../../engine/changes/record';
 import { saveObjects } from '../../engine/write/save-objects';
 import type { Transaction } from '../../engine/write/transaction';
 import { endSessionsOf } from '../../identity/sessions';
@@ -39,6 +41,7 @@ export async function storedTypeIdsOf(reader: Reader, ids: readonly string[]): P
 export class Restorer {
   readonly principals: Principals;
   private readonly restored: ObjectRecord[] = [];
+  private readonly overwritten = new Set<string>();
 
   constructor(
     readonly context: ImportContext,
@@ -90,6 +93,7 @@ export class Restorer {
           ]);
         }
       }
+      const before = await this.accessFactsOf(table, records);
       await updateColumn(reader, { table, column: 'owner_id', kind: 'text' }, owners);
       await reader.deleteWhereIn(
         'sg_access_entry',
@@ -97,8 +101,28 @@ export class Restorer {
         records.filter(({ fields }) => fields.has('grantees')).map(({ id }) => id),
       );
       await reader.insert('sg_access_entry', ['object_id', 'principal_id', 'rights'], [...entries.values()]);
+      await recordDifferences(
+        reader,
+        this.transaction.request,
+        before,
+        await this.accessFactsOf(table, records),
+      );
     }
     journal.outdates.add('access');
+  }
+
+  /** The first owner of a new object is no change. */
+  private async accessFactsOf(table: string, records: readonly ObjectRecord[]): Promise<Fact[]> {
+    const { transaction, overwritten } = this;
+    const ids = records.map(({ id }) => id);
+    const owners = await (table === transaction.model.resourceAccess.table
+      ? grantFacts(transaction, ids)
+      : ownerAndVisibilityFacts(
+          transaction,
+          table,
+          ids.filter((id) => overwritten.has(id)),
+        ));
+    return [...owners, ...(await entryFacts(transaction, ids))];
   }
 
   private async restoreBatch(type: TypeModel, records: readonly ObjectRecord[]): Promise<number> {
@@ -123,6 +147,7 @@ export class Restorer {
     await this.writeAsStored(type, batch);
     for (const handOver of handOvers) await handOver?.();
     for (const record of records) this.restored.push(record);
+    for (const id of stored.keys()) this.overwritten.add(id);
     return records.length - stored.size;
   }
 

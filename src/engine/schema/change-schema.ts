@@ -9,6 +9,8 @@ import type { Cipher } from '../../store/cipher';
 import type { Connection } from '../../store/connection';
 import { name, sql } from '../../store/sql';
 import { addStorage, dropStorage, dropUnwantedIndexes } from '../../store/table-changes';
+import type { Author } from '../changes/record';
+import { recordingSchemaChange } from '../changes/schema-changes';
 import { renameStrandedByTypes } from '../files/stranded';
 import {
   assertIndexCanHold,
@@ -20,7 +22,18 @@ import { findLosses, type Loss, removedTypesOf } from './data-loss';
 import { moveData, rewrittenPlacesOf } from './move-data';
 
 /** Takes the data, the catalogue and the grants from one model to the next, and returns what was lost on the way. */
-export async function applyModel(
+export function applyModel(
+  connection: Connection,
+  before: Model,
+  after: Model,
+  options: { allowDataLoss: boolean; cipher: Cipher; author: Author },
+): Promise<Loss[]> {
+  return recordingSchemaChange(connection, options.author, [before, after], () =>
+    moveToModel(connection, before, after, options),
+  );
+}
+
+async function moveToModel(
   connection: Connection,
   before: Model,
   after: Model,

@@ -3,6 +3,8 @@ import { notFound } from '../../operation/errors';
 import type { AccessOperation } from '../../operation/operation';
 import type { AccessEntry, ResultObject } from '../../operation/result';
 import { and, name, sql, TRUE } from '../../store/sql';
+import { entryFacts } from '../changes/facts';
+import { recording } from '../changes/record';
 import { requireObject } from '../read/find';
 import { Planner } from '../read/planner';
 import { typeOfRow } from '../read/projection';
@@ -41,11 +43,15 @@ export async function changeAccessEntry(transaction: Transaction, operation: Ent
   const { model, reader, journal } = transaction;
   const { id, type } = await requireControlled(transaction, operation);
   const principal = await requireObject(transaction, model.principal, operation.principalId ?? '');
-  await reader.run(
+  const statement =
     operation.rights === null
       ? sql`DELETE FROM sg_access_entry WHERE object_id = ${id} AND principal_id = ${principal.id}`
       : sql`INSERT INTO sg_access_entry (object_id, principal_id, rights) VALUES (${id}, ${principal.id}, ${operation.rights})
-          ON CONFLICT (object_id, principal_id) DO UPDATE SET rights = excluded.rights`,
+          ON CONFLICT (object_id, principal_id) DO UPDATE SET rights = excluded.rights`;
+  await recording(
+    transaction,
+    () => entryFacts(transaction, [id], principal.id),
+    () => reader.run(statement),
   );
   if (type === model.resourceAccess) journal.outdates.add('access');
 }

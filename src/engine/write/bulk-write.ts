@@ -31,7 +31,11 @@ export class BulkWrite {
     const { model: before, reader, request, journal } = this.transaction;
     const model = buildEditedModel(before, definition);
     check(model);
-    await applyModel(reader, before, model, { allowDataLoss: false, cipher: request.cipher });
+    await applyModel(reader, before, model, {
+      allowDataLoss: false,
+      author: request,
+      cipher: request.cipher,
+    });
     journal.outdates.add('schema');
     this.transaction = { ...this.transaction, model };
   }
@@ -79,7 +83,7 @@ export async function bulkWrite<T>(engine: Engine, work: (write: BulkWrite) => P
     .catch((error: unknown) => {
       throw refusalOf(error) ?? error;
     });
-  engine.mailer.deliver(outbox);
+  engine.mailer.deliver(outbox, engine.log);
   await runAfterHooks(engine, scope, afterCommit.values());
   return result;
 }

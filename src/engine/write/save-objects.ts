@@ -4,6 +4,7 @@ import { InvalidValue } from '../../model/problem';
 import { notFound } from '../../operation/errors';
 import type { SaveEntry, SaveOperation } from '../../operation/operation';
 import type { ObjectIdentity } from '../../operation/result';
+import { recordingSave } from '../changes/object-changes';
 import { requireObject } from '../read/find';
 import { assign } from './assign';
 import { Batch, type Visit } from './batch';
@@ -61,8 +62,9 @@ export async function saveObjects(
 export async function commitBatch(batch: Batch): Promise<void> {
   const links = await planLinks(batch);
   batch.throwFirstFault();
-  await persist(batch, links, await validate(batch));
+  const givers = await validate(batch);
   const { transaction, drafts } = batch;
+  await recordingSave(transaction, drafts.all, links, () => persist(batch, links, givers));
   await afterSave(transaction, drafts.all, links);
   await recordSave(transaction, drafts.all, links);
   for (const self of drafts.all) {

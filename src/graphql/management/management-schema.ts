@@ -1,7 +1,9 @@
-import 'reflect-metadata';
 import type { GraphQLSchema } from 'graphql';
+import 'reflect-metadata';
 import { buildSchemaSync } from 'type-graphql';
 import { AccessResolver } from './access-resolver';
+import { AccountResolver } from './account-resolver';
+import { ChangesResolver } from './changes-resolver';
 import { DeploymentResolver } from './deployment-resolver';
 import { ExplainResolver } from './explain-resolver';
 import { SCHEMA_RESOLVERS } from './schema-resolver';
@@ -13,7 +15,15 @@ let schema: GraphQLSchema | undefined;
 export function managementSchema(): GraphQLSchema {
   // The schema draft validates the input classes, so that REST gets the same rules and tokens.
   return (schema ??= buildSchemaSync({
-    resolvers: [...SCHEMA_RESOLVERS, AccessResolver, DeploymentResolver, ExplainResolver, SignInResolver],
+    resolvers: [
+      ...SCHEMA_RESOLVERS,
+      AccessResolver,
+      DeploymentResolver,
+      ExplainResolver,
+      SignInResolver,
+      AccountResolver,
+      ChangesResolver,
+    ],
     validate: false,
   }));
 }

@@ -1,3 +1,4 @@
+import { isMailAddress } from '../../engine/mail-address';
 import type { Mail, Mailbox } from '../../engine/mailer';
 import { quote } from '../../model/problem';
 import type { Run } from '../run';
@@ -6,14 +7,9 @@ import { loadFile } from './files';
 import { define } from './script-function';
 import { asHtml } from './templates';
 
-const MAX_ADDRESS_LENGTH = 254;
-
-/** One bare address. A list, a display name or a line break would let a value add recipients. */
-const ADDRESS = /^[^\s\p{Cc}@<>()[\],;:"\\]+@[^\s\p{Cc}@<>()[\],;:"\\]+$/u;
-
 function mailboxOf(given: unknown, name: unknown): Mailbox {
   const address = textOf(given).trim();
-  if (address.length <= MAX_ADDRESS_LENGTH && ADDRESS.test(address)) return { address, name: oneLine(name) };
+  if (isMailAddress(address)) return { address, name: oneLine(name) };
   throw new ScriptError(`expected one e-mail address, not ${quote(address)}`);
 }
 

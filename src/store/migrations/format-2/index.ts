@@ -1,12 +1,16 @@
 import type { MigrationInterface, QueryRunner } from 'typeorm';
 import { adminTables } from './admin';
+import { changeRecordTable } from './change-record';
 import { changeStatements } from './changes';
+import { signInTables } from './sign-in';
 import { type Spelling, spellingFor } from './spelling';
 
 const PARTS: readonly ((spelling: Spelling) => string[])[] = [
   () => ['UPDATE sg_state SET format = 2'],
   adminTables,
   changeStatements,
+  signInTables,
+  changeRecordTable,
 ];
 
 /** It only adds to format 1, and changes no stored value. */

@@ -1,0 +1,18 @@
+import { type AccountMailOptions, AccountMails } from './engine/account-mails';
+import { type CorsOptions, corsSettingsOf } from './http/cors';
+import { assertMetricsOptions, type MetricsOptions } from './http/metrics';
+import { type IssuerOptions, issuerSettingsOf } from './identity/issuer-settings';
+
+/** What is off until it is configured. */
+export interface FeatureOptions extends IssuerOptions, AccountMailOptions, CorsOptions, MetricsOptions {
+  /** Logs a line for each answer at `info`, instead of at `debug`. */
+  readonly accessLog?: boolean;
+}
+
+/** Before the database is opened: a first start that fails later would lose the admin's password. */
+export function assertFeatureOptions(options: FeatureOptions & { readonly smtpUrl?: string }): void {
+  issuerSettingsOf(options);
+  new AccountMails(options);
+  corsSettingsOf(options);
+  assertMetricsOptions(options);
+}
