@@ -15,20 +15,8 @@ const {
 } = require('node:fs');
 const { createServer } = require('node:net');
 const { tmpdir } = require('node:os');
-const { delimiter, join } = require('node:path');
-
-const DEBIAN_HOME = '/usr/lib/postgresql';
-
-function findBinaries() {
-  const versions = existsSync(DEBIAN_HOME) ? readdirSync(DEBIAN_HOME).sort((a, b) => b - a) : [];
-  const folders = [
-    ...process.env.PATH.split(delimiter),
-    ...versions.map((version) => join(DEBIAN_HOME, version, 'bin')),
-  ];
-  const folder = folders.find((candidate) => existsSync(join(candidate, 'initdb')));
-  if (!folder) throw new Error('PostgreSQL is not installed: initdb is not on the PATH');
-  return folder;
-}
+const { join } = require('node:path');
+const { findBinaries } = require('./postgres-binaries');
 
 // PostgreSQL refuses to run as root.
 function serverAccount() {

@@ -3,6 +3,7 @@ import { Command } from 'commander';
 import { runAccessTests } from '../access-test/run-tests';
 import { resetPassword } from '../engine/accounts';
 import { audit } from '../engine/explain/audit';
+import { packageVersion } from '../http/package-version';
 import { auditReport } from './audit-report';
 import { addBackupCommand } from './backup';
 import { addDeploymentCommands } from './deployment';
@@ -13,7 +14,13 @@ import { addSchemaCommand } from './schema';
 import { serve } from './serve';
 import { withSystemSession } from './system-session';
 
-const program = new Command('schemagate').description('An API server whose types are defined while it runs');
+const program = new Command('schemagate')
+  .description('An API server whose types are defined while it runs')
+  .version(packageVersion())
+  .addHelpText(
+    'after',
+    '\nFor the options of a command: schemagate <command> --help. Each also reads SCHEMAGATE_<NAME>.',
+  );
 
 withOptions(program.command('serve'), serveOptions())
   .description('serve a database; a new one starts empty')

@@ -2,6 +2,10 @@ import type { Command, Option } from 'commander';
 
 /** Runs a command line. A failure is one line on standard error, and exit code 1. */
 export function runProgram(program: Command): void {
+  for (const command of [program, ...program.commands])
+    command.configureOutput({
+      outputError: (text, write) => write(`${text.trim().replaceAll('\n', ' ')}\n`),
+    });
   program.parseAsync().catch((error: unknown) => {
     const { code, message, port } = error as NodeJS.ErrnoException & { port?: number };
     console.error(
