@@ -31,7 +31,7 @@ test('a backup taken among writes restores to one moment, and serves on', async 
     await server.defineType(name, { number: { propertyType: 'Integer', unique: true } });
   await admin.create('SchemaMethod', {
     name: 'book',
-    source: 'each(merge("Debit", "Credit"), create(data, "number", number))',
+    source: `{ for (const type of ['Debit', 'Credit']) $.create(type, { number: $.methodParameters.number }); }`,
   });
   await server.grant('Debit');
   const ann = await server.user('ann');

@@ -2,10 +2,12 @@ import { UnsecuredJWT } from 'jose';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createServer } from '../src';
 import { outcome } from './support/client';
+import { imported, OWN_CONF, scratchFolders } from './support/folders';
 import { AUDIENCE, TestIssuer } from './support/issuer';
 import { numbered, SIGNED_IN, TestServer } from './support/server';
 
 const issuer = new TestIssuer();
+const newFolder = scratchFolders();
 const bearing = (server, token) => server.anonymous.with({ authorization: `Bearer ${token}` });
 const REFUSED = [401, 'invalid_token'];
 
@@ -173,6 +175,21 @@ describe('a token from the issuer', () => {
     await admin.must('PUT', `/User/${id}`, { blocked: false });
     expect(outcome(await caller.get('/me'))).toEqual(REFUSED);
     expect((await (await as({ sub: 'blocked' })).read('/me')).id).toBe(id);
+  });
+
+  test('its user cannot give themself a password, which would outlast the issuer', async () => {
+    const caller = await as({ sub: 'stayer' });
+    expect(outcome(await caller.put('/me', { password: 'for later' }))).toEqual([403, 'admin_required']);
+    await caller.must('PUT', '/me', { locale: 'de' });
+  });
+
+  test("an import warns before it gives rights to its user's name", async () => {
+    await (await as({ sub: 'squatter', preferred_username: 'chief' })).read('/me');
+    const grants = [{ signature: 'User', flags: 1, grantees: [{ name: 'chief', allowed: 'read' }] }];
+    const folder = newFolder({ ...OWN_CONF, 'security/grants.json': grants });
+    expect(await imported(server, folder, { dryRun: true })).toContainEqual(
+      expect.stringMatching(/^warning Principals.*chief/),
+    );
   });
 
   test('signing out and deletion end the tokens issued so far', async () => {

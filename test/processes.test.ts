@@ -35,6 +35,26 @@ function start(args, script?) {
 }
 
 describe('the command', () => {
+  test('passes on the options for CORS, logs, metrics and rates', async () => {
+    const { url, admin, running } = await serve({
+      SCHEMAGATE_CORS_ORIGINS: 'https://app.example',
+      SCHEMAGATE_CORS_CREDENTIALS: 'false',
+      SCHEMAGATE_ACCESS_LOG: '1',
+      SCHEMAGATE_METRICS: '1',
+      SCHEMAGATE_MAX_REQUESTS_PER_MINUTE: '1',
+    });
+    const { status, headers } = await fetch(`${url}/metrics`, {
+      headers: { ...admin.headers, origin: 'https://app.example' },
+    });
+    expect([
+      status,
+      ...['origin', 'credentials'].map((name) => headers.get(`access-control-allow-${name}`)),
+    ]).toEqual([200, 'https://app.example', null]);
+    expect((await admin.get('/me')).status).toBe(429);
+    await (running.child.kill(), running.closed);
+    expect(running.errors).toContain(`"reqId":"${headers.get('x-request-id')}"`);
+  });
+
   test('prints a random admin password once, and can replace it', async () => {
     const first = start(['serve']);
     const [, password, url] = await waitForOutput(first, /once: (\S+)\nREST +(\S+)\/structr/);

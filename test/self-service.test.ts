@@ -150,6 +150,22 @@ describe('switched on', () => {
     },
   );
 
+  test('a template replaces the mail for its locale', async () => {
+    await admin.create('MailTemplate', {
+      name: 'REGISTRATION_MAIL',
+      locale: 'de',
+      text: 'Willkommen bei ${site}\n\nHier:\n${link}',
+    });
+    await anonymous
+      .with({ 'accept-language': 'de-AT' })
+      .must('POST', '/registration', { eMail: 'de@example.org' });
+    expect((await mailbox.next()).text).toMatch(
+      /Subject: Willkommen bei app.example\r\n.*\r\n\r\nHier:\r\nhttps:/s,
+    );
+    await anonymous.must('POST', '/registration', { eMail: 'en@example.org' });
+    expect((await mailbox.next()).text).toContain('Subject: Confirm your registration at app.example');
+  });
+
   test('GraphQL registers and resets', async () => {
     await anonymous.data('mutation { register(eMail: "dan@example.org") }');
     const { id } = await anonymous.data(

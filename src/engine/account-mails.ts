@@ -1,7 +1,9 @@
 import type { Purpose } from '../identity/mail-tokens';
 import { SetupError } from '../store/database';
+import { name, sql } from '../store/sql';
 import { isMailAddress } from './mail-address';
 import type { Mail } from './mailer';
+import type { ReadScope } from './read/scope';
 
 export interface AccountMailOptions {
   /** Switches self-registration on. The mail links to this page of your application, with `token` in the query. */
@@ -13,25 +15,35 @@ export interface AccountMailOptions {
 }
 
 const PLACEHOLDER = '{token}';
+const CLOSING = '\n\nIf you did not ask for this, you can ignore this mail.\n';
+
+/** By the name of the MailTemplate that replaces each. The first line is the subject. */
+const TEXTS = {
+  REGISTRATION_MAIL:
+    'Confirm your registration at ${site}\nOpen this link to choose a password and finish your registration:\n\n${link}',
+  ALREADY_REGISTERED_MAIL:
+    'You already have an account at ${site}\nSomeone asked to register this address. It already has an account, which you can sign in to.',
+  PASSWORD_RESET_MAIL: 'Reset your password at ${site}\nOpen this link to choose a new password:\n\n${link}',
+};
 
 /** The mails of registration and password reset. They hold nothing that a request sent, apart from the address. */
 export class AccountMails {
-  private readonly pages: Record<Purpose, string | undefined>;
+  private readonly pages: Record<Purpose, string>;
   private readonly from: string;
 
   constructor({
-    registrationUrl,
-    passwordResetUrl,
+    registrationUrl = '',
+    passwordResetUrl = '',
     mailFrom = '',
     smtpUrl,
   }: AccountMailOptions & { smtpUrl?: string }) {
-    this.pages = { registration: registrationUrl || undefined, resetPassword: passwordResetUrl || undefined };
+    this.pages = { registration: registrationUrl, resetPassword: passwordResetUrl };
     this.from = mailFrom;
-    for (const [flag, page] of [
-      ['--registration-url', registrationUrl],
-      ['--password-reset-url', passwordResetUrl],
-    ]) {
-      if (!page) continue;
+    for (const [flag, page] of Object.entries({
+      '--registration-url': registrationUrl,
+      '--password-reset-url': passwordResetUrl,
+    })) {
+      if (page === '') continue;
       if (!/^https?:\/\/\S+$/.test(page) || !URL.canParse(page))
         throw new SetupError(`${flag} must be an http or https URL`);
       if (!smtpUrl || !isMailAddress(mailFrom))
@@ -40,55 +52,45 @@ export class AccountMails {
   }
 
   offers(purpose: Purpose): boolean {
-    return this.pages[purpose] !== undefined;
+    return this.pages[purpose] !== '';
   }
 
-  confirmation(to: string, secret: string): Mail {
-    const link = this.link('registration', secret);
-    return this.mail(
-      to,
-      'registration',
-      'Confirm your registration',
-      `Open this link to choose a password and finish your registration:\n\n${link}`,
-    );
-  }
-
-  alreadyRegistered(to: string): Mail {
-    return this.mail(
-      to,
-      'registration',
-      'You already have an account',
-      'Someone asked to register this address. It already has an account, which you can sign in to.',
-    );
-  }
-
-  reset(to: string, secret: string): Mail {
-    const link = this.link('resetPassword', secret);
-    return this.mail(
-      to,
-      'resetPassword',
-      'Reset your password',
-      `Open this link to choose a new password:\n\n${link}`,
-    );
-  }
-
-  // From the operator's URL alone: a request can claim any Host.
-  private link(purpose: Purpose, secret: string): string {
-    const page = this.pages[purpose] ?? '';
-    if (page.includes(PLACEHOLDER)) return page.replaceAll(PLACEHOLDER, secret);
-    const url = new URL(page);
-    url.searchParams.set('token', secret);
-    return url.href;
-  }
-
-  private mail(to: string, purpose: Purpose, subject: string, text: string): Mail {
+  /** Without a secret, the link is empty. */
+  async compose(scope: ReadScope, template: keyof typeof TEXTS, to: string, secret?: string): Promise<Mail> {
+    const page = this.pages[template === 'PASSWORD_RESET_MAIL' ? 'resetPassword' : 'registration'];
+    const [subject = '', ...lines] = ((await storedText(scope, template)) ?? TEXTS[template] + CLOSING)
+      .replaceAll('${site}', () => new URL(page).hostname)
+      .replaceAll('${link}', () => (secret === undefined ? '' : linkTo(page, secret)))
+      .split(/\r?\n/);
     return {
       from: { address: this.from, name: '' },
       to: { address: to, name: '' },
-      subject: `${subject} at ${new URL(this.pages[purpose] ?? '').hostname}`,
-      text: `${text}\n\nIf you did not ask for this, you can ignore this mail.\n`,
+      subject,
+      text: lines.join('\n').trimStart(),
       html: undefined,
       attachments: [],
     };
   }
+}
+
+// From the operator's URL alone: a request can claim any Host.
+function linkTo(page: string, secret: string): string {
+  if (page.includes(PLACEHOLDER)) return page.replaceAll(PLACEHOLDER, secret);
+  const url = new URL(page);
+  url.searchParams.set('token', secret);
+  return url.href;
+}
+
+/** For the request's locale, its language, or none. */
+async function storedText(
+  { reader, model, request }: ReadScope,
+  template: string,
+): Promise<string | undefined> {
+  const rows = await reader.all<{ locale: string | null; body: string }>(sql`
+    SELECT locale, body FROM ${name(model.mailTemplate.table)} WHERE name = ${template} AND body <> '' ORDER BY created_date, id`);
+  const spelled = (locale: string | null): string => (locale ?? '').toLowerCase().replaceAll('-', '_');
+  const wanted = spelled(request.info().locale);
+  return [wanted, wanted.split('_')[0], ''].flatMap((one) =>
+    rows.filter(({ locale }) => spelled(locale) === one),
+  )[0]?.body;
 }

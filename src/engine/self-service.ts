@@ -72,11 +72,10 @@ export class SelfService {
       const holder = await holderOf(transaction, eMail);
       const token = { purpose: 'registration', eMail, userId: null, name: name ?? null } as const;
       const secret = await storeMailToken(transaction.reader, token, this.lifetimes.registrationSeconds);
-      if (secret)
-        post(
-          transaction,
-          holder ? this.mails.alreadyRegistered(eMail) : this.mails.confirmation(eMail, secret),
-        );
+      const mail = await (holder
+        ? this.mails.compose(transaction, 'ALREADY_REGISTERED_MAIL', eMail)
+        : this.mails.compose(transaction, 'REGISTRATION_MAIL', eMail, secret));
+      if (secret) post(transaction, mail);
     });
   }
 
@@ -100,7 +99,7 @@ export class SelfService {
       const userId = holder?.mayReset ? holder.id : null;
       const token = { purpose: 'resetPassword', eMail, userId, name: null } as const;
       const secret = await storeMailToken(transaction.reader, token, this.lifetimes.passwordResetSeconds);
-      const mail = this.mails.reset(eMail, secret ?? '');
+      const mail = await this.mails.compose(transaction, 'PASSWORD_RESET_MAIL', eMail, secret);
       // A full mail queue must not show for known addresses only.
       transaction.request.mailer.assertTakes([mail]);
       if (secret && userId) post(transaction, mail);

@@ -1,3 +1,4 @@
+import { forbidden } from '../operation/errors';
 import type { Connection, Reader } from '../store/connection';
 import { sql } from '../store/sql';
 
@@ -50,4 +51,18 @@ export function revokeOutsideTokens(connection: Connection, userIds: readonly st
   return connection.run(sql`
     UPDATE sg_outside_identity SET revoked_until = CASE WHEN newest_token_at > ${now} THEN newest_token_at ELSE ${now} END
     WHERE ${connection.dialect.inList(sql`user_id`, userIds)}`);
+}
+
+/** With a password of their own, they would keep their groups after the issuer has shut them out. */
+export async function assertNoOutsiders(reader: Reader, userIds: readonly string[]): Promise<void> {
+  if (userIds.length === 0) return;
+  const found = await reader.all(
+    sql`SELECT 1 FROM sg_outside_identity WHERE ${reader.dialect.inList(sql`user_id`, userIds)}`,
+  );
+  if (found.length > 0)
+    throw forbidden('Only an admin may set the password of a user who signs in at an issuer', {
+      type: 'User',
+      property: 'password',
+      token: 'admin_required',
+    });
 }

@@ -10,6 +10,8 @@ import { errorCodeOf, SetupError } from './database';
 
 const SQLITE_COMPANIONS = ['-wal', '-shm', '-journal'];
 const DUMP_ATTEMPTS = 3;
+/** What is on its way to subscribers. Events hold transaction ids, which mean nothing on another server. */
+const TRANSIENT_TABLES = ['sg_event', 'sg_listener'];
 
 export interface BackupOptions extends DatabaseOptions {
   readonly overwrite?: boolean;
@@ -125,7 +127,13 @@ async function runDump(program: string, database: string, file: string): Promise
   try {
     await promisify(execFile)(
       program,
-      ['--format=custom', '--no-password', `--file=${file}`, `--dbname=${url}`],
+      [
+        '--format=custom',
+        '--no-password',
+        `--file=${file}`,
+        `--dbname=${url}`,
+        ...TRANSIENT_TABLES.map((table) => `--exclude-table-data=${table}`),
+      ],
       {
         env: { ...process.env, ...(password && { PGPASSWORD: password }) },
       },

@@ -63,7 +63,7 @@ export class AdminSession {
   }
 
   /** `user` is an id or `anonymous`. A blocked user is refused, as they would be. */
-  async readerFor(user: string): Promise<(info: () => RequestInfo) => Session> {
+  async readerFor(user: string, requestId: string): Promise<(info: () => RequestInfo) => Session> {
     const { engine, attempt } = this;
     const account = isId(user) ? await attempt.snapshot.directory.account(user) : undefined;
     if (!account && user !== 'anonymous') throw notFound('User', user);
@@ -71,7 +71,12 @@ export class AdminSession {
     return (info) => {
       if (account?.blocked) throw unauthenticated('The user is blocked', 'wrong_credentials');
       // The user asked for nothing, so a denial is not put down to them.
-      return new Session(engine, attempt, engine.scopeOf(attempt.snapshot, caller, info), () => undefined);
+      return new Session(
+        engine,
+        attempt,
+        engine.scopeOf(attempt.snapshot, caller, info, requestId),
+        () => undefined,
+      );
     };
   }
 }

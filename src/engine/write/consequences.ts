@@ -1,4 +1,5 @@
 import { assertAdminRemains } from '../../identity/admins';
+import { assertNoOutsiders } from '../../identity/outside-identities';
 import { endSessionsOf } from '../../identity/sessions';
 import { isA, type Model, objectTypesOf, type Relationship } from '../../model/model';
 import { isPrivileged } from '../../operation/caller';
@@ -33,6 +34,11 @@ export async function afterSave(
   const signedOut = existing.filter(
     ({ changes }) => changes.has('password') || changes.get('blocked') === true,
   );
+  if (!isPrivileged(transaction.caller))
+    await assertNoOutsiders(
+      reader,
+      signedOut.map(({ id }) => id),
+    );
   await endSessionsOf(
     reader,
     signedOut.map(({ id }) => id),

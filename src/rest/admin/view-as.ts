@@ -14,7 +14,7 @@ export async function answerAs({ admin, rest }: AdminRequest): Promise<RestRespo
   const [, user = '', ...segments] = rest.segments;
   if (verb !== 'GET') throw methodNotAllowed(verb, ['GET']);
   if (acceptsCsv(rest)) throw badRequest('This endpoint answers in JSON only');
-  const openSession = await admin.readerFor(user);
+  const openSession = await admin.readerFor(user, exchange.request.id);
 
   async function read(): Promise<RestResponse | undefined> {
     const session = openSession(() => requestInfoOf(exchange.request));

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Gate } from '../../access/gate';
 import type { Session } from '../../engine/session';
 import { addAccessPaths } from './access-paths';
+import { addAccountPaths } from './account-paths';
 import { Draft } from './draft';
 import { addFilePaths } from './file-paths';
 import { addMethodPaths, GLOBAL_METHODS_TAG } from './method-paths';
@@ -41,6 +42,7 @@ export function openApiDocument({
       (a.name < b.name ? -1 : 1),
   );
   addSignInPaths(draft, anonymous);
+  addAccountPaths(draft, anonymous);
   if (caller.kind !== 'anonymous') addOwnRecordPaths(draft);
   addMethodPaths(draft, undefined);
   for (const type of types)

@@ -18,7 +18,11 @@ import {
 export const SIGN_IN_TAG = 'Sign-in';
 
 export const SECURITY_SCHEMES: Record<string, SecurityScheme> = {
-  bearer: { type: 'http', scheme: 'bearer', description: 'A token from POST /token' },
+  bearer: {
+    type: 'http',
+    scheme: 'bearer',
+    description: "A token from POST /token, an API key, or an OpenID Connect issuer's token",
+  },
   basic: { type: 'http', scheme: 'basic', description: 'Name or e-mail address, and password' },
   user: {
     type: 'apiKey',
