@@ -1,0 +1,47 @@
+import type { ReactNode } from 'react';
+import { Link } from 'wouter';
+import { isLocal, kindLabel, type Type } from '../api/schema';
+import { Flags } from './local-attributes-tab';
+
+export function InheritedTab({ type }: { type: Type }): ReactNode {
+  const attributes = type.inheritedAttributes.toSorted(
+    (a, b) => Number(a.declaredBy === 'Node') - Number(b.declaredBy === 'Node'),
+  );
+  return (
+    <div className="dialog-body">
+      <p className="muted">These are changed where they come from. Node stands for what every object has.</p>
+      <div className="table-frame">
+        <table>
+          <thead>
+            <tr>
+              <th>Name</th>
+              <th>Kind</th>
+              <th>Origin</th>
+              <th>Flags</th>
+            </tr>
+          </thead>
+          <tbody>
+            {attributes.map((attribute) => (
+              <tr key={attribute.name}>
+                <td>{attribute.name}</td>
+                <td>{kindLabel(attribute)}</td>
+                <td>
+                  {attribute.declaredBy === 'Node' ? (
+                    'Node'
+                  ) : (
+                    <Link
+                      to={`/schema/types/${attribute.declaredBy}/${isLocal(attribute) ? 'attributes' : 'remote'}`}
+                    >
+                      {attribute.declaredBy}
+                    </Link>
+                  )}
+                </td>
+                <td>{isLocal(attribute) && <Flags attribute={attribute} />}</td>
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,87 @@
+import { useQuery, type UseQueryResult } from '@tanstack/react-query';
+import { rest } from '../api/client';
+import type { Ref } from '../api/objects';
+import { isA, isHook, isRemote, type Method, type Schema } from '../api/schema';
+import type { Suggestion } from '../ui/combobox';
+import { upperFirst } from '../ui/format';
+
+export const VERBS = ['GET', 'PUT', 'POST', 'DELETE', 'OPTIONS', 'HEAD', 'PATCH'] as const;
+
+const BITS = {
+  authenticated: [1, 2, 4, 8, 256, 1024, 4096],
+  anonymous: [16, 32, 64, 128, 512, 2048, 8192],
+};
+export type CallerClass = keyof typeof BITS;
+
+export function flagsOf(callers: CallerClass, verbs: readonly string[]): number {
+  return VERBS.reduce(
+    (flags, verb, index) => (verbs.includes(verb) ? flags | (BITS[callers][index] ?? 0) : flags),
+    0,
+  );
+}
+
+export interface Grant extends Ref {
+  readonly signature: string;
+  readonly flags: number;
+  readonly hidden: boolean;
+  readonly visibleToPublicUsers: boolean;
+  readonly visibleToAuthenticatedUsers: boolean;
+  readonly grantees: readonly Ref[];
+}
+
+const PROPERTIES = 'id,type,signature,flags,hidden,visibleToPublicUsers,visibleToAuthenticatedUsers,grantees';
+
+export function readGrants(): Promise<Grant[]> {
+  const accept = `application/json; properties=${PROPERTIES}`;
+  return rest('GET', '/ResourceAccess?_sort=signature&_disableSoftLimit', undefined, { accept });
+}
+
+export function useGrants(): UseQueryResult<Grant[]> {
+  return useQuery({ queryKey: ['grants'], queryFn: readGrants });
+}
+
+/** Every signature that opens something, with the request that it stands for. */
+export function signaturesOf(schema: Schema): Suggestion[] {
+  const isEndpoint = (method: Method): boolean => !method.isPrivate && !isHook(method);
+  const ofTypes = schema.types
+    .toSorted((a, b) => Number(a.isBuiltIn) - Number(b.isBuiltIn))
+    .flatMap((type) => {
+      const { name } = type;
+      return [
+        [name, `/${name}`],
+        ...type.views
+          .filter((view) => view.name !== 'public')
+          .map((view) => [`${name}/_${upperFirst(view.name)}`, `/${name}/${view.name}`]),
+        ...type.methods
+          .filter(isEndpoint)
+          .map((method) => [
+            `${name}/${upperFirst(method.name)}`,
+            `/${name}/${method.isStatic ? '' : '<id>/'}${method.name}`,
+          ]),
+        ...type.attributes
+          .filter((one) => isRemote(one) && one.declaredBy !== 'Node')
+          .map((one) => [`${name}/${upperFirst(one.name)}`, `/${name}/<id>/${one.name}`]),
+        [`${name}/_access`, `/${name}/<id>/_access`],
+        ...(isA(schema, type, 'File') ? [[`${name}/_content`, `/${name}/<id>/_content`]] : []),
+        [`_schema/${name}`, `/_schema/${name}`],
+      ];
+    });
+  return [
+    ...ofTypes,
+    ...schema.globalMethods.filter(isEndpoint).map(({ name }) => [upperFirst(name), `/${name}`]),
+    ...schema.relationships.map(({ name }) => [name, `/${name}`]),
+    ...['login', 'logout', 'token'].map((name) => [`_${name}`, `/${name}`]),
+    ['_schema', '/_schema'],
+    ['/', '/<id>'],
+  ].map(([key = '', note]) => ({ key, label: key, note }));
+}
+
+/** Those that start with the text come first. */
+export function completionsOf<T extends Suggestion>(all: readonly T[], text: string): T[] {
+  const wanted = text.toLowerCase();
+  const rank = ({ label }: T): number => (label.toLowerCase().startsWith(wanted) ? 0 : 1);
+  return all
+    .filter(({ label }) => label.toLowerCase().includes(wanted))
+    .sort((a, b) => rank(a) - rank(b))
+    .slice(0, 50);
+}

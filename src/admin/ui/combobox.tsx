@@ -1,0 +1,88 @@
+import { useCombobox } from 'downshift';
+import { type ReactNode, useId } from 'react';
+import { useControlProps } from './form';
+
+export interface Suggestion {
+  readonly key: string;
+  readonly label: string;
+  readonly note?: string;
+}
+
+interface Props<T> {
+  readonly text: string;
+  readonly onType: (text: string) => void;
+  readonly items: readonly T[];
+  readonly onPick: (item: T) => void;
+  readonly onOpenChange?: (isOpen: boolean) => void;
+  /** Unless it is in a field. */
+  readonly label?: string;
+  readonly placeholder?: string;
+  /** Without it, any text is a valid answer, and Enter picks only what the arrow keys chose. */
+  readonly whenEmpty?: string;
+  readonly autoFocus?: boolean;
+  readonly staysOpen?: boolean;
+}
+
+export function Combobox<T extends Suggestion>(props: Props<T>): ReactNode {
+  const { text, onType, items, onPick, onOpenChange, label, placeholder, whenEmpty, autoFocus, staysOpen } =
+    props;
+  const { id, ...control } = useControlProps();
+  const anchor = `--${useId().replace(/\W/g, '')}`;
+  const { isOpen, highlightedIndex, getInputProps, getMenuProps, getItemProps } = useCombobox({
+    items: [...items],
+    inputValue: text,
+    selectedItem: null,
+    ...(id && { inputId: id }),
+    ...(staysOpen && { isOpen: true }),
+    defaultHighlightedIndex: whenEmpty ? 0 : -1,
+    itemToString: (item) => item?.label ?? '',
+    onSelectedItemChange: ({ selectedItem, type }) => {
+      if (selectedItem && type !== useCombobox.stateChangeTypes.InputBlur) onPick(selectedItem);
+    },
+    onIsOpenChange: (changes) => onOpenChange?.(changes.isOpen),
+  });
+  const isShown = isOpen && (items.length > 0 || whenEmpty !== undefined);
+  const inputProps = getInputProps({
+    'aria-label': label,
+    onChange: (event) => onType((event.target as HTMLInputElement).value),
+    onKeyDown(event) {
+      // Then the key is for the dialog or the form.
+      const isNotOurs =
+        (event.key === 'Escape' && (!isShown || staysOpen)) ||
+        (event.key === 'Enter' && !whenEmpty && (!isShown || highlightedIndex < 0));
+      if (isNotOurs) Object.assign(event.nativeEvent, { preventDownshiftDefault: true });
+    },
+  });
+  return (
+    <div className="combobox">
+      <input
+        {...inputProps}
+        {...control}
+        aria-labelledby={undefined}
+        style={{ anchorName: anchor }}
+        placeholder={placeholder}
+        spellCheck={false}
+        data-autofocus={autoFocus || undefined}
+      />
+      <ul
+        {...getMenuProps({ 'aria-label': 'Suggestions' })}
+        className="suggestions"
+        hidden={!isShown}
+        style={{ positionAnchor: anchor }}
+      >
+        {isShown &&
+          items.map((item, index) => (
+            <li
+              key={item.key}
+              {...getItemProps({ item, index })}
+              className={index === highlightedIndex ? 'current' : ''}
+            >
+              <span className="clip">{item.label}</span>
+              <span className="note">{item.note}</span>
+            </li>
+          ))}
+        {isShown && items.length === 0 && <li className="note">{whenEmpty}</li>}
+      </ul>
+    </div>
+  );
+}
