@@ -88,7 +88,9 @@ async function faultsOf(seed, requests) {
   for (const [caller, { method, url, body }] of samples) {
     const { status, text, body: answer } = await callers[caller].send(method, url, body);
     const logged = server.logs.splice(0).filter(({ level }) => level >= 50);
-    if (status >= 500 || text.includes('INTERNAL_SERVER_ERROR') || logged.length > 0)
+    const isFailure = status >= 500 || text.includes('INTERNAL_SERVER_ERROR');
+    // A feature that is switched off answers 503 on purpose.
+    if ((isFailure && !text.includes('"token":"switched_off"')) || logged.length > 0)
       faults.push(
         JSON.stringify([logged[0]?.fault?.message ?? text, method, url, body]).replace(/x{100,}/g, 'x…'),
       );
