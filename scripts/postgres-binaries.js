@@ -1,5 +1,5 @@
-const { existsSync, readdirSync } = require('node:fs');
-const { delimiter, join } = require('node:path');
+const { existsSync, readdirSync, realpathSync } = require('node:fs');
+const { delimiter, dirname, join } = require('node:path');
 
 const DEBIAN_HOME = '/usr/lib/postgresql';
 
@@ -11,7 +11,8 @@ function findBinaries() {
   ];
   const folder = folders.find((candidate) => existsSync(join(candidate, 'initdb')));
   if (!folder) throw new Error('PostgreSQL is not installed: initdb is not on the PATH');
-  return folder;
+  // The PATH may have links to only some of them.
+  return dirname(realpathSync(join(folder, 'initdb')));
 }
 
 module.exports = { findBinaries };
