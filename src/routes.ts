@@ -63,7 +63,7 @@ export async function registerRoutes(
     return reply.code(isReady ? 200 : 503).send({ status: isReady ? 'ok' : 'database unavailable' });
   });
   registerRestApi(app, services);
-  registerOpenApi(app, services);
+  registerOpenApi(app, services, options);
   await registerFileApi(app, services);
   await registerAdminApi(app, services);
   registerAdminPages(app);

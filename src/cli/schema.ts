@@ -4,13 +4,14 @@ import type { Engine } from '../engine/engine';
 import { schemaFor } from '../graphql/schema/build-schema';
 import { quote } from '../model/problem';
 import { ANONYMOUS, type Caller, SYSTEM } from '../operation/caller';
+import { DESCRIBED_SETTINGS, type DescribedSettings } from '../rest/openapi/audience';
 import { openApiDocument } from '../rest/openapi/document';
 import { DEFAULT_HOST, DEFAULT_PORT } from '../server';
-import { type DatabaseFlags, databaseOptions, flag, option } from './options';
+import { type DatabaseFlags, databaseOptions, flag, option, serveOptions } from './options';
 import { withOptions } from './run-program';
 import { withSystemSession } from './system-session';
 
-interface SchemaFlags extends DatabaseFlags {
+interface SchemaFlags extends DatabaseFlags, DescribedSettings {
   readonly openapi?: boolean;
   readonly asUser?: string;
   readonly anonymous?: boolean;
@@ -26,6 +27,7 @@ export function addSchemaCommand(program: Command): void {
     option('serverUrl', 'URL', 'the server that the OpenAPI document names').default(
       `http://${DEFAULT_HOST}:${DEFAULT_PORT}`,
     ),
+    ...serveOptions().filter((one) => DESCRIBED_SETTINGS.some((name) => name === one.attributeName())),
   ])
     .description('print the GraphQL SDL or the OpenAPI document, for code generators')
     .action(async (flags: SchemaFlags) => {
@@ -41,7 +43,8 @@ export function addSchemaCommand(program: Command): void {
     });
 }
 
-function documentFor(engine: Engine, { asUser, anonymous, serverUrl }: SchemaFlags): Promise<object> {
+function documentFor(engine: Engine, flags: SchemaFlags): Promise<object> {
+  const { asUser, anonymous, serverUrl } = flags;
   return engine.run(async (attempt) => {
     let caller: Caller = anonymous ? ANONYMOUS : SYSTEM;
     if (asUser !== undefined) {
@@ -53,6 +56,7 @@ function documentFor(engine: Engine, { asUser, anonymous, serverUrl }: SchemaFla
       session: engine.session(attempt, caller),
       anonymous: engine.session(attempt, ANONYMOUS).gate,
       baseUrl: serverUrl,
+      settings: flags,
     });
   });
 }

@@ -1,55 +1,48 @@
-import type { Gate } from '../../access/gate';
 import { API_KEYS } from '../../engine/api-keys';
-import { CHANGE_PARAMETERS, CHANGES } from '../../engine/changes/read-changes';
 import { REST_BASE } from '../route';
+import type { Audience } from './audience';
 import type { Draft } from './draft';
 import { done, envelope } from './responses';
-import { SERVICES_TAG } from './service-paths';
-import { SIGN_IN_TAG } from './sign-in-paths';
-import { COUNT, jsonBody, listOf, objectOf, type Schema, TEXT } from './specification';
+import { PASSWORD, SIGN_IN_TAG, signInRoute } from './sign-in-paths';
+import { jsonBody, listOf, objectOf, orNull, type Schema, TEXT, TIME } from './specification';
 
 const tags = [SIGN_IN_TAG];
-const TIME: Schema = { type: 'string', format: 'date-time' };
+const TOKEN = { ...TEXT, description: 'From the link in the mail' };
 
-export function addAccountPaths(draft: Draft, anonymous: Gate): void {
-  addKeyPaths(draft);
-  addSelfServicePaths(draft, anonymous);
-  draft.add({ verb: 'GET', path: `${REST_BASE}/_changes`, endpoint: CHANGES }, () => ({
-    operationId: 'changes',
-    tags: [SERVICES_TAG],
-    summary: 'List who changed the schema and the rules of access, newest first',
-    parameters: CHANGE_PARAMETERS.map((name) => ({
-      name,
-      in: 'query',
-      schema: name === 'limit' ? COUNT : TEXT,
-    })),
-    responses: { 200: envelope('The entries', listOf({ type: 'object', additionalProperties: true })) },
-  }));
-}
-
-function addKeyPaths(draft: Draft): void {
-  const path = `${REST_BASE}/_apiKeys`;
-  const holder = (): Schema => ({ ...TEXT, description: 'For admins. The default is the caller' });
-  function key(more: Record<string, Schema> = {}): Schema {
-    const expiresAt = { ...TIME, type: ['string', 'null'] };
-    const properties = { id: draft.id, name: TEXT, userId: draft.id, createdAt: TIME, expiresAt, ...more };
+export function addApiKeyPaths(draft: Draft): void {
+  const route = { path: `${REST_BASE}/_apiKeys`, endpoint: API_KEYS };
+  const keyWith = (more: Record<string, Schema> = {}): Schema => {
+    const properties = {
+      id: draft.id,
+      name: TEXT,
+      userId: draft.id,
+      createdAt: TIME,
+      expiresAt: orNull(TIME),
+      ...more,
+    };
     return objectOf(properties, Object.keys(properties));
-  }
-  draft.add({ verb: 'GET', path, endpoint: API_KEYS }, () => ({
-    operationId: 'apiKeys',
+  };
+  const { isOpenToAll: isAdmin } = draft.gate;
+
+  draft.add({ ...route, verb: 'GET' }, () => ({
+    operationId: 'listApiKeys',
     tags,
-    summary: "List a user's API keys",
-    parameters: [{ name: 'userId', in: 'query', schema: holder() }],
-    responses: { 200: envelope('The keys, without their secrets', listOf(key())) },
+    summary: "List the caller's API keys",
+    parameters: isAdmin
+      ? [{ name: 'userId', in: 'query', description: 'For another user', schema: draft.id }]
+      : [],
+    responses: { 200: envelope('The keys, without their secrets', listOf(keyWith())) },
   }));
-  draft.add({ verb: 'POST', path, endpoint: API_KEYS }, () => ({
+  draft.add({ ...route, verb: 'POST' }, () => ({
     operationId: 'issueApiKey',
     tags,
-    summary: 'Issue an API key',
-    requestBody: jsonBody(objectOf({ name: TEXT, expiresAt: TIME, userId: holder() }, ['name'])),
-    responses: { 201: envelope('The key, which is shown only this once', key({ key: TEXT })) },
+    summary: 'Issue an API key, to be sent as a bearer token',
+    requestBody: jsonBody(
+      objectOf({ name: TEXT, expiresAt: orNull(TIME), ...(isAdmin && { userId: draft.id }) }, ['name']),
+    ),
+    responses: { 201: envelope('The key, which is shown only this once', keyWith({ key: TEXT })) },
   }));
-  draft.add({ verb: 'DELETE', path: `${path}/{id}`, endpoint: API_KEYS }, () => ({
+  draft.add({ ...route, path: `${route.path}/{id}`, verb: 'DELETE' }, () => ({
     operationId: 'revokeApiKey',
     tags,
     summary: 'Revoke an API key',
@@ -57,33 +50,45 @@ function addKeyPaths(draft: Draft): void {
   }));
 }
 
-/** Under the spellings that no type of the application can take. */
-function addSelfServicePaths(draft: Draft, anonymous: Gate): void {
-  const flows = [
-    ['_registration', 'register', 'confirmRegistration', 'create an account', 201, { name: TEXT }],
-    ['_resetPassword', 'requestPasswordReset', 'resetPassword', 'set a new password', 200, {}],
-  ] as const;
-  for (const [signature, asking, confirming, aim, status, more] of flows) {
-    const endpoint = { kind: 'service', signature } as const;
-    const isOpen = [draft.gate, anonymous].some((gate) => gate.passes(endpoint, 'POST'));
-    const route = { verb: 'POST', path: `${REST_BASE}/${signature}`, endpoint, isOpen } as const;
-    draft.add(route, () => ({
-      operationId: asking,
+export function addSelfServicePaths(draft: Draft, { anonymous, settings }: Audience): void {
+  // Always the spelling with an underscore. The other gives way to a type of that name, and would tell of it.
+  if (settings.registrationUrl) {
+    draft.add(signInRoute(draft, anonymous, '_registration', '_registration'), () => ({
+      operationId: 'register',
       tags,
-      summary: `Ask for a mail with a link to ${aim}`,
+      summary: 'Ask for a mail with a link to register',
       security: [],
-      requestBody: jsonBody(objectOf({ eMail: TEXT, ...more }, ['eMail'])),
+      requestBody: jsonBody(objectOf({ eMail: TEXT, name: TEXT }, ['eMail'])),
       responses: { 200: done(draft) },
     }));
-    draft.add({ ...route, path: `${route.path}/confirm` }, () => ({
-      operationId: confirming,
+    draft.add(signInRoute(draft, anonymous, '_registration/confirm', '_registration'), () => ({
+      operationId: 'confirmRegistration',
       tags,
-      summary: `Use the token of that link to ${aim}`,
+      summary: 'Choose a password, and become a user',
       security: [],
       requestBody: jsonBody(
-        objectOf({ token: TEXT, password: { ...TEXT, format: 'password' }, ...more }, ['token', 'password']),
+        objectOf({ token: TOKEN, password: PASSWORD, name: TEXT }, ['token', 'password']),
       ),
-      responses: { [status]: envelope("The user's id", listOf(draft.id)) },
+      responses: { 201: envelope('The id of the new user', listOf(draft.id)) },
+    }));
+  }
+  if (settings.passwordResetUrl) {
+    draft.add(signInRoute(draft, anonymous, '_resetPassword', '_resetPassword'), () => ({
+      operationId: 'requestPasswordReset',
+      tags,
+      summary: 'Ask for a mail with a link to reset a password',
+      description: 'The answer is the same whether or not the address has an account.',
+      security: [],
+      requestBody: jsonBody(objectOf({ eMail: TEXT }, ['eMail'])),
+      responses: { 200: done(draft) },
+    }));
+    draft.add(signInRoute(draft, anonymous, '_resetPassword/confirm', '_resetPassword'), () => ({
+      operationId: 'resetPassword',
+      tags,
+      summary: 'Choose a new password',
+      security: [],
+      requestBody: jsonBody(objectOf({ token: TOKEN, password: PASSWORD }, ['token', 'password'])),
+      responses: { 200: envelope('The id of the user', listOf(draft.id)) },
     }));
   }
 }

@@ -1,37 +1,23 @@
 import { createHash } from 'node:crypto';
-import type { Gate } from '../../access/gate';
-import type { Session } from '../../engine/session';
 import { addAccessPaths } from './access-paths';
-import { addAccountPaths } from './account-paths';
+import { addApiKeyPaths, addSelfServicePaths } from './account-paths';
+import type { Audience } from './audience';
 import { Draft } from './draft';
 import { addFilePaths } from './file-paths';
 import { addMethodPaths, GLOBAL_METHODS_TAG } from './method-paths';
 import { addObjectPaths } from './object-paths';
+import { securitySchemes, waysToSignIn } from './security';
 import { addServicePaths, SERVICES_TAG } from './service-paths';
-import {
-  addOwnRecordPaths,
-  addSignInPaths,
-  SECURITY_SCHEMES,
-  SIGN_IN_TAG,
-  WAYS_TO_SIGN_IN,
-} from './sign-in-paths';
+import { addOwnRecordPaths, addSignInPaths, SIGN_IN_TAG } from './sign-in-paths';
 import type { OpenApiDocument } from './specification';
 
 const DESCRIPTION =
   'The REST endpoints that the grants of one caller open. Object rights decide which objects they reach, and may ' +
   'hide attributes. An input may have attributes that are not listed, as no granted view shows them.';
 
-export interface Audience {
-  readonly session: Pick<Session, 'model' | 'gate' | 'caller'>;
-  readonly anonymous: Gate;
-  readonly baseUrl: string;
-}
-
-export function openApiDocument({
-  session: { model, gate, caller },
-  anonymous,
-  baseUrl,
-}: Audience): OpenApiDocument {
+export function openApiDocument(audience: Audience): OpenApiDocument {
+  const { session, anonymous, baseUrl, settings } = audience;
+  const { model, gate, caller } = session;
   const draft = new Draft(model, gate);
   // The application's own types come first, and the schema's own last.
   const types = [...model.types.values()].sort(
@@ -42,8 +28,8 @@ export function openApiDocument({
       (a.name < b.name ? -1 : 1),
   );
   addSignInPaths(draft, anonymous);
-  addAccountPaths(draft, anonymous);
-  if (caller.kind !== 'anonymous') addOwnRecordPaths(draft);
+  addSelfServicePaths(draft, audience);
+  if (caller.kind !== 'anonymous') for (const add of [addOwnRecordPaths, addApiKeyPaths]) add(draft);
   addMethodPaths(draft, undefined);
   for (const type of types)
     for (const add of [addObjectPaths, addMethodPaths, addAccessPaths]) add(draft, type);
@@ -73,9 +59,9 @@ export function openApiDocument({
     openapi: '3.1.0',
     info: { title: 'Schemagate', version, description: DESCRIPTION },
     servers: [{ url: baseUrl }],
-    security: caller.kind === 'anonymous' ? [{}] : WAYS_TO_SIGN_IN,
+    security: caller.kind === 'anonymous' ? [{}] : waysToSignIn(settings),
     tags: tags.filter(({ name }) => used.has(name)),
     paths,
-    components: { ...components, securitySchemes: SECURITY_SCHEMES },
+    components: { ...components, securitySchemes: securitySchemes(settings) },
   };
 }

@@ -4,10 +4,11 @@ import { baseUrlOf } from '../../http/mount';
 import { ANONYMOUS } from '../../operation/caller';
 import type { Verb } from '../../operation/operation';
 import { OPENAPI_ENDPOINT, OPENAPI_PATH } from '../route';
+import type { DescribedSettings } from './audience';
 import { openApiDocument } from './document';
 import { openApiPage, PAGE_POLICY } from './page';
 
-export function registerOpenApi(app: FastifyInstance, services: Services): void {
+export function registerOpenApi(app: FastifyInstance, services: Services, settings: DescribedSettings): void {
   const { engine } = services;
   for (const extension of ['', '.json', '.html']) {
     app.get(OPENAPI_PATH + extension, async (request, reply) => {
@@ -15,7 +16,7 @@ export function registerOpenApi(app: FastifyInstance, services: Services): void 
         const { session } = await Exchange.open(services, attempt, request, reply);
         session.gate.assertPasses(OPENAPI_ENDPOINT, request.method as Verb);
         const anonymous = engine.session(attempt, ANONYMOUS).gate;
-        return openApiDocument({ session, anonymous, baseUrl: baseUrlOf(request) });
+        return openApiDocument({ session, anonymous, baseUrl: baseUrlOf(request), settings });
       });
       const isPage = extension === '' ? comesFromBrowser(request) : extension === '.html';
       if (!isPage) return reply.type('application/json; charset=utf-8').send(JSON.stringify(document));

@@ -27,7 +27,7 @@ export function openApiPage(document: OpenApiDocument): string {
 ${paragraph(description)}${byTag.get(name)?.map((entry) => operationOf(document, entry))}`,
   );
   const ways = Object.values(components.securitySchemes).map((way) =>
-    row(way.name ?? `Authorization: ${way.scheme}`, way.in ?? 'header', way.description),
+    row(way.name ?? `Authorization: ${way.scheme ?? 'bearer'}`, way.in ?? 'header', way.description),
   );
   const failures = Object.entries(components.responses).filter(([, { content }]) => isFailure(content));
   const schemas = Object.entries(components.schemas)

@@ -1,9 +1,10 @@
+import { CHANGE_PARAMETERS } from '../../engine/changes/read-changes';
 import { VERBS } from '../../operation/operation';
 import { endpointOf, REST_BASE } from '../route';
 import type { Draft } from './draft';
 import { addSingle } from './object-paths';
 import { envelope } from './responses';
-import { FLAG, jsonBody, listOf, objectOf, type Schema, TEXT } from './specification';
+import { COUNT, FLAG, jsonBody, listOf, objectOf, type Schema, TEXT } from './specification';
 
 export const SERVICES_TAG = 'Other endpoints';
 
@@ -43,6 +44,21 @@ export function addServicePaths(draft: Draft): void {
         { name: 'path', in: 'query', schema: TEXT },
       ],
       responses: { 200: envelope('The explanation', ANY_OBJECT) },
+    }),
+  );
+
+  draft.add(
+    { verb: 'GET', path: `${REST_BASE}/_changes`, endpoint: endpointOf({ kind: 'changes' }) },
+    () => ({
+      operationId: 'listChanges',
+      tags,
+      summary: 'List who changed the schema and the rules of access, newest first',
+      parameters: CHANGE_PARAMETERS.map((name) => ({
+        name,
+        in: 'query',
+        schema: name === 'limit' ? COUNT : TEXT,
+      })),
+      responses: { 200: envelope('The changes', listOf(ANY_OBJECT)) },
     }),
   );
 

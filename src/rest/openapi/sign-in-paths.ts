@@ -1,59 +1,33 @@
 import type { Gate } from '../../access/gate';
 import { SESSION_COOKIE } from '../../http/credentials';
-import type { Endpoint } from '../../operation/operation';
+import type { SERVICES } from '../../operation/operation';
 import { REST_BASE } from '../route';
 import type { Draft, Route } from './draft';
 import { addSingle } from './object-paths';
 import { viewSchema } from './output-schemas';
 import { done, envelope } from './responses';
-import {
-  jsonBody,
-  objectOf,
-  type Schema,
-  type SecurityRequirement,
-  type SecurityScheme,
-  TEXT,
-} from './specification';
+import { jsonBody, objectOf, type Schema, TEXT } from './specification';
 
 export const SIGN_IN_TAG = 'Sign-in';
 
-export const SECURITY_SCHEMES: Record<string, SecurityScheme> = {
-  bearer: {
-    type: 'http',
-    scheme: 'bearer',
-    description: "A token from POST /token, an API key, or an OpenID Connect issuer's token",
-  },
-  basic: { type: 'http', scheme: 'basic', description: 'Name or e-mail address, and password' },
-  user: {
-    type: 'apiKey',
-    in: 'header',
-    name: 'X-User',
-    description: 'Name or e-mail address, with X-Password',
-  },
-  password: { type: 'apiKey', in: 'header', name: 'X-Password', description: 'The password, with X-User' },
-  cookie: { type: 'apiKey', in: 'cookie', name: SESSION_COOKIE, description: 'Set by POST /login' },
-};
-
-export const WAYS_TO_SIGN_IN: readonly SecurityRequirement[] = [
-  { bearer: [] },
-  { basic: [] },
-  { user: [], password: [] },
-  { cookie: [] },
-];
-
-const PASSWORD = { type: 'string', format: 'password' };
+export const PASSWORD = { type: 'string', format: 'password' };
 const CREDENTIALS = { name: TEXT, eMail: { ...TEXT, description: 'In place of name' }, password: PASSWORD };
 
 /** A client is anonymous when it signs in, so what is open to anonymous callers is listed for everyone. */
+export function signInRoute(
+  draft: Draft,
+  anonymous: Gate,
+  path: string,
+  signature: (typeof SERVICES)[number],
+): Route {
+  const endpoint = { kind: 'service', signature } as const;
+  const isOpen = [draft.gate, anonymous].some((gate) => gate.passes(endpoint, 'POST'));
+  return { verb: 'POST', path: `${REST_BASE}/${path}`, endpoint, isOpen };
+}
+
 export function addSignInPaths(draft: Draft, anonymous: Gate): void {
   const tags = [SIGN_IN_TAG];
-  function route(path: string, signature: Extract<Endpoint, { kind: 'service' }>['signature']): Route {
-    const endpoint = { kind: 'service', signature } as const;
-    const isOpen = [draft.gate, anonymous].some((gate) => gate.passes(endpoint, 'POST'));
-    return { verb: 'POST', path: `${REST_BASE}/${path}`, endpoint, isOpen };
-  }
-
-  draft.add(route('token', '_token'), () => ({
+  draft.add(signInRoute(draft, anonymous, 'token', '_token'), () => ({
     operationId: 'token',
     tags,
     summary: 'Get a bearer token, for a password or a refresh token',
@@ -63,7 +37,7 @@ export function addSignInPaths(draft: Draft, anonymous: Gate): void {
     ),
     responses: { 200: envelope('The tokens', tokensSchema()) },
   }));
-  draft.add(route('login', '_login'), () => ({
+  draft.add(signInRoute(draft, anonymous, 'login', '_login'), () => ({
     operationId: 'login',
     tags,
     summary: 'Start a cookie session',
@@ -76,7 +50,7 @@ export function addSignInPaths(draft: Draft, anonymous: Gate): void {
       },
     },
   }));
-  draft.add({ ...route('logout', '_logout'), isOpen: undefined }, () => ({
+  draft.add(signInRoute(draft, draft.gate, 'logout', '_logout'), () => ({
     operationId: 'logout',
     tags,
     summary: "End this session, and all the user's bearer tokens",

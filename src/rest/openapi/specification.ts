@@ -54,9 +54,10 @@ export interface Operation {
 export type SecurityRequirement = Readonly<Record<string, readonly string[]>>;
 
 export interface SecurityScheme {
-  readonly type: 'http' | 'apiKey';
+  readonly type: 'http' | 'apiKey' | 'openIdConnect';
   readonly description: string;
   readonly scheme?: string;
+  readonly openIdConnectUrl?: string;
   readonly in?: 'header' | 'cookie';
   readonly name?: string;
 }
@@ -78,6 +79,7 @@ export interface OpenApiDocument {
 }
 
 export const TEXT: Schema = { type: 'string' };
+export const TIME: Schema = { type: 'string', format: 'date-time' };
 export const FLAG: Schema = { type: 'boolean' };
 export const COUNT: Schema = { type: 'integer', minimum: 0 };
 export const BYTES: Schema = { type: 'string', contentMediaType: 'application/octet-stream' };

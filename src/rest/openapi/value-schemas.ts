@@ -1,7 +1,7 @@
 import type { Settings } from '../../model/definition';
 import type { ValueKind } from '../../model/kinds';
 import { splitNames } from '../../model/names';
-import { FLAG, listOf, orNull, type Schema, TEXT } from './specification';
+import { FLAG, listOf, orNull, type Schema, TEXT, TIME } from './specification';
 
 /** A value as REST writes it. A list is never null. */
 export function outputValue(kind: ValueKind, { structrCompatibility }: Settings): Schema {
@@ -33,7 +33,7 @@ function elementOf({ element, format }: ValueKind): Schema {
     case 'Boolean':
       return FLAG;
     case 'Date':
-      return format === null ? { type: 'string', format: 'date-time' } : TEXT;
+      return format === null ? TIME : TEXT;
     case 'Enum':
       return { type: 'string', enum: splitNames(format) };
     case 'Json':
