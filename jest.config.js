@@ -13,6 +13,8 @@ module.exports = {
   // jose is an ES module, which jest cannot load as it is.
   transform: { '\\.ts$|/node_modules/jose/.+\\.js$': ['@swc/jest', swc] },
   transformIgnorePatterns: ['/node_modules/(?!jose/)'],
+  // A dynamic import names the compiled file.
+  moduleNameMapper: { '^(\\..*)\\.js$': '$1' },
   globalSetup: '<rootDir>/test/support/build.js',
   testTimeout: 120_000,
   maxWorkers: '100%',

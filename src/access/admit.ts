@@ -1,5 +1,12 @@
 import { isA, type Model } from '../model/model';
-import type { DeleteOperation, ReadOperation, SaveOperation } from '../operation/operation';
+import type {
+  AggregateOperation,
+  DeleteOperation,
+  ReadOperation,
+  SaveEntry,
+  SaveOperation,
+} from '../operation/operation';
+import { uniformSelection } from '../operation/selection';
 import { AttributeCheck } from './attribute-check';
 import type { Gate } from './gate';
 import { mayGet, ViewScope } from './view-scope';
@@ -8,15 +15,39 @@ import { mayGet, ViewScope } from './view-scope';
 export function admit(
   gate: Gate,
   model: Model,
-  operation: ReadOperation | SaveOperation | DeleteOperation,
+  operation: ReadOperation | AggregateOperation | SaveOperation | DeleteOperation,
 ): void {
   if (gate.isOpenToAll) return;
   if (operation.kind === 'read') admitRead(gate, model, operation);
+  else if (operation.kind === 'aggregate') admitAggregate(gate, model, operation);
   else if (operation.kind === 'save') admitSave(gate, model, operation);
   else admitDelete(gate, model, operation);
 }
 
 function admitRead(gate: Gate, model: Model, operation: ReadOperation): void {
+  const { shape, selection, query, id } = operation;
+  const scope = admitReading(gate, model, operation, id !== undefined);
+  const check = new AttributeCheck(gate);
+  if (shape !== 'rendered') check.selection(selection, scope);
+  if (shape !== 'rendered' || !model.definition.settings.structrCompatibility) check.query(query, scope);
+}
+
+function admitAggregate(gate: Gate, model: Model, operation: AggregateOperation): void {
+  const { type, query, measures, keyObjects } = operation;
+  const scope = admitReading(gate, model, operation, false);
+  const check = new AttributeCheck(gate);
+  const measured = measures.map(({ attribute }) => ({ path: [], attribute, descending: false }));
+  check.query({ filter: query.filter, order: [...query.order, ...measured] }, scope);
+  check.selection(uniformSelection(type, keyObjects), scope);
+}
+
+/** Returns the scope in which to check the operation's attributes. */
+function admitReading(
+  gate: Gate,
+  model: Model,
+  operation: ReadOperation | AggregateOperation,
+  isById: boolean,
+): ViewScope {
   const { endpoint, verb, type, shape } = operation;
   // Without a view of its own, a chosen selection may draw on any view that is granted.
   const viewless = shape === 'anyView' && verb === 'GET' && !endpoint.view && !endpoint.attribute;
@@ -27,30 +58,36 @@ function admitRead(gate: Gate, model: Model, operation: ReadOperation): void {
     gate.assertPasses(endpoint, verb);
   }
 
-  const scope = new ViewScope(gate, {
+  return new ViewScope(gate, {
     type,
     ledBy: viewless ? [] : [endpoint.view ?? 'public'],
     nested: false,
-    ownGrants: shape === 'insideView' ? 'none' : operation.id === undefined ? 'list' : 'single',
+    ownGrants: shape === 'insideView' ? 'none' : isById ? 'single' : 'list',
   });
-  const check = new AttributeCheck(gate);
-  if (shape !== 'rendered') check.selection(operation.selection, scope);
-  if (shape !== 'rendered' || !model.definition.settings.structrCompatibility)
-    check.query(operation.query, scope);
+}
+
+export function admitCreation(
+  gate: Gate,
+  model: Model,
+  { endpoint, type }: SaveOperation,
+  { input }: SaveEntry,
+): void {
+  gate.assertPasses(endpoint, 'POST');
+  const named = typeof input.type === 'string' ? model.types.get(input.type) : undefined;
+  if (named && named !== type && isA(named, type))
+    gate.assertPasses({ kind: 'objects', type: named, single: false }, 'POST');
 }
 
 function admitSave(gate: Gate, model: Model, operation: SaveOperation): void {
-  const { endpoint, verb, type, entries, selection } = operation;
+  const { endpoint, verb, type, entries, selection, upsert } = operation;
   gate.assertPasses(endpoint, verb);
 
-  const creations = entries.filter(({ id }) => id === undefined);
-  if (creations.length > 0) gate.assertPasses(endpoint, 'POST');
-  for (const { input } of creations) {
-    const named = typeof input.type === 'string' ? model.types.get(input.type) : undefined;
-    if (named && named !== type && isA(named, type)) {
-      gate.assertPasses({ kind: 'objects', type: named, single: false }, 'POST');
-    }
-  }
+  // Whether an entry with a unique value creates is known only once it has been looked up.
+  const mayMatch = ({ input }: SaveEntry): boolean =>
+    upsert !== undefined &&
+    type.uniqueKeys.some(({ attributes }) => attributes.every(({ name }) => input[name] !== undefined));
+  const creations = entries.filter((entry) => entry.id === undefined && !mayMatch(entry));
+  for (const entry of creations) admitCreation(gate, model, operation, entry);
 
   if (!selection) return;
   const scope = new ViewScope(gate, { type, ledBy: [], nested: false, ownGrants: 'single' });

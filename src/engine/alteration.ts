@@ -3,6 +3,7 @@ import type { Model } from '../model/model';
 import type { Connection } from '../store/connection';
 import { advanceRevision } from '../store/revisions';
 import type { Engine } from './engine';
+import { publishEvents } from './events/publish';
 import type { ReadScope } from './read/scope';
 import type { Loss } from './schema/data-loss';
 import type { RequestContext } from './scripts';
@@ -52,6 +53,7 @@ export class Alteration {
     const transaction = newTransaction({ ...this.scope, model }, this.connection);
     const result = await work(transaction);
     await settle(transaction);
+    await publishEvents(transaction);
     this.transactions.push(transaction);
     return result;
   }

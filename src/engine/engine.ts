@@ -1,3 +1,4 @@
+import { Semaphore } from 'async-mutex';
 import type { Logger } from 'pino';
 import type { Denial } from '../access/gate';
 import type { SchemaDefinition } from '../model/definition';
@@ -6,21 +7,23 @@ import type { Model } from '../model/model';
 import { InvalidModel } from '../model/problem';
 import { assertTrustedStay } from '../model/trusted';
 import { type Caller, userIdOf } from '../operation/caller';
-import { isServerFault, RequestError, StaleModel, unprocessable } from '../operation/errors';
-import { type Limits, withDefaultLimits } from '../operation/limits';
+import { isServerFault, OutcomeUnknown, RequestError, StaleModel, unprocessable } from '../operation/errors';
+import { limitExceeded, type Limits, withDefaultLimits } from '../operation/limits';
 import { Cipher } from '../store/cipher';
 import type { Connection } from '../store/connection';
 import type { DatabaseOptions } from '../store/data-source';
 import type { Database } from '../store/database';
 import { refusalOf } from '../store/faults';
 import { openDatabase } from '../store/open-database';
-import { advanceRevision, expectSchema, readRevisions } from '../store/revisions';
+import { advanceRevision, expectSchema, readRevisions, readVersionKey } from '../store/revisions';
 import { DenialLog } from './admin/denial-log';
 import { runAfterHooks } from './after-hooks';
 import { Alteration, DryRunEnd } from './alteration';
 import { type Author, recordingOutcome } from './changes/record';
 import { assertKeyIsSet } from './check-encryption';
 import { assertScriptsParse } from './check-scripts';
+import { Feed } from './events/feed';
+import { publishEvents } from './events/publish';
 import { Mailer } from './mailer';
 import type { ReadScope } from './read/scope';
 import { applyModel } from './schema/change-schema';
@@ -29,9 +32,10 @@ import { NO_REQUEST, type RequestInfo, type Scripting } from './scripts';
 import { type Attempt, Session } from './session';
 import { type Snapshot, Snapshots } from './snapshots';
 import { settle } from './write/hooks';
-import { newTransaction, type Transaction } from './write/transaction';
+import { newTransaction, type Transact, type Transaction } from './write/transaction';
 
 const MAX_ATTEMPTS = 10;
+const PARALLEL_DELIVERIES = 4;
 
 export interface EngineOptions extends DatabaseOptions {
   readonly log: Logger;
@@ -55,14 +59,20 @@ export class Engine {
   readonly limits: Limits;
   readonly cipher: Cipher;
   readonly mailer: Mailer;
+  readonly feed: Feed;
+  /** Subscribers take turns, so that one write does not take every connection from the requests. */
+  readonly deliveries = new Semaphore(PARALLEL_DELIVERIES);
+  private queuedWrites = 0;
   readonly denials: DenialLog;
   readonly log: Logger;
 
   private constructor(
     readonly database: Database,
     readonly snapshots: Snapshots,
+    private readonly versionKey: string,
     private readonly options: EngineOptions,
   ) {
+    this.feed = new Feed(database, snapshots);
     this.limits = withDefaultLimits(options.limits);
     this.cipher = new Cipher(options.encryptionKey);
     this.mailer = new Mailer(options.smtpUrl);
@@ -76,7 +86,12 @@ export class Engine {
       maxQueryMilliseconds: withDefaultLimits(options.limits).maxQueryMilliseconds,
     });
     try {
-      return new Engine(database, await Snapshots.load(database, options.trusted ?? []), options);
+      return new Engine(
+        database,
+        await Snapshots.load(database, options.trusted ?? []),
+        await readVersionKey(database),
+        options,
+      );
     } catch (error) {
       await database.close();
       throw error;
@@ -113,7 +128,12 @@ export class Engine {
     return new Session(this, attempt, this.scopeOf(attempt.snapshot, caller, info, requestId));
   }
 
-  scopeOf({ model }: Snapshot, caller: Caller, info = () => NO_REQUEST, requestId?: string): ReadScope {
+  scopeOf(
+    { model, directory }: Snapshot,
+    caller: Caller,
+    info = () => NO_REQUEST,
+    requestId?: string,
+  ): ReadScope {
     const { scripting, log } = this.options;
     const request = {
       scripting,
@@ -121,6 +141,8 @@ export class Engine {
       requestId,
       info,
       cipher: this.cipher,
+      directory,
+      versionKey: this.versionKey,
       mailer: this.mailer,
       limits: this.limits,
       me: caller,
@@ -147,26 +169,57 @@ export class Engine {
     }
   }
 
-  async transact<T>(
+  transact<T>(
     attempt: Attempt,
     scope: ReadScope,
     work: (transaction: Transaction) => Promise<T>,
   ): Promise<T> {
+    return this.transactInSteps(attempt, scope, (step) => step(work));
+  }
+
+  /** One commit for several writes. Each step has a journal of its own, and runs its hooks as if it were alone. */
+  async transactInSteps<T>(
+    attempt: Attempt,
+    scope: ReadScope,
+    work: (step: Transact, connection: Connection) => Promise<T>,
+  ): Promise<T> {
     const { model, revisions } = attempt.snapshot;
-    const { result, transaction } = await this.noticingChanges(model, () =>
-      this.database.write('shared', async (connection) => {
-        await expectSchema(connection, revisions.schema);
-        const open = newTransaction({ ...scope, model }, connection);
-        const outcome = { result: await work(open), transaction: open };
-        await settle(open);
-        for (const revision of open.journal.outdates) await advanceRevision(connection, revision);
-        return outcome;
+    const write = async (connection: Connection): Promise<{ result: T; transactions: Transaction[] }> => {
+      await expectSchema(connection, revisions.schema);
+      const transactions: Transaction[] = [];
+      const step: Transact = async (stepWork) => {
+        const transaction = newTransaction(transactions.at(-1) ?? { ...scope, model }, connection);
+        const result = await stepWork(transaction);
+        await settle(transaction);
+        await publishEvents(transaction);
+        for (const revision of transaction.journal.outdates) await advanceRevision(connection, revision);
+        transactions.push(transaction);
+        return result;
+      };
+      return { result: await work(step, connection), transactions };
+    };
+    const { result, transactions } = await this.noticingChanges(model, () =>
+      this.database.write('shared', write).catch((error: unknown) => {
+        if (error instanceof OutcomeUnknown) attempt.hasCommitted = true;
+        throw error;
       }),
     );
     attempt.hasCommitted = true;
-    if (transaction.journal.outdates.size > 0) await this.announce(this.snapshots.outdate());
-    await this.followCommit(scope, transaction);
+    if (transactions.some(({ journal }) => journal.outdates.size > 0))
+      await this.announce(this.snapshots.outdate());
+    for (const transaction of transactions) await this.followCommit(scope, transaction);
     return result;
+  }
+
+  /** For a client's write. What the server itself has to finish, such as a hook after a commit, is never refused. */
+  async queueWrite<T>(write: () => Promise<T>): Promise<T> {
+    if (this.queuedWrites >= this.limits.maxQueuedWrites) throw limitExceeded(this.limits, 'maxQueuedWrites');
+    this.queuedWrites++;
+    try {
+      return await write();
+    } finally {
+      this.queuedWrites--;
+    }
   }
 
   /** One transaction: check the new model, change the tables, commit. The old model serves until then. */
@@ -217,6 +270,7 @@ export class Engine {
   }
 
   async close(): Promise<void> {
+    await this.feed.close();
     await this.mailer.close();
     await this.denials.flush();
     await this.database.close();
@@ -254,6 +308,7 @@ export class Engine {
   }
 
   private async followCommit(scope: ReadScope, { journal, request }: Transaction): Promise<void> {
+    this.feed.nudge();
     this.mailer.deliver(journal.outbox, request.log);
     scope.request.store.clear();
     for (const [key, value] of request.store) scope.request.store.set(key, value);

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import type { Directory } from '../identity/directory';
 import type { Script } from '../model/model';
 import type { Caller } from '../operation/caller';
 import { RequestError } from '../operation/errors';
@@ -51,6 +52,8 @@ export const NO_REQUEST: RequestInfo = { parameters: {}, locale: null, baseUrl: 
 export interface RequestContext {
   readonly scripting: Scripting;
   readonly cipher: Cipher;
+  readonly directory: Directory;
+  readonly versionKey: string;
   readonly mailer: Mailer;
   readonly limits: Limits;
   /** Its lines carry the request's id. */

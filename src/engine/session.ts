@@ -1,18 +1,22 @@
-import { admit } from '../access/admit';
+import { admit, admitCreation } from '../access/admit';
 import { type Denial, Gate } from '../access/gate';
 import { ViewScope } from '../access/view-scope';
 import type { SchemaDefinition } from '../model/definition';
 import { type Attribute, type Model, objectTypesOf, type TypeModel } from '../model/model';
+import type { Group } from '../operation/aggregate';
 import { type Caller, SYSTEM, userIdOf } from '../operation/caller';
 import type { Explanation } from '../operation/explanation';
-import { idIn } from '../operation/filter';
+import { allOf, idIn } from '../operation/filter';
 import type { Limits } from '../operation/limits';
 import type {
   AccessOperation,
+  AggregateOperation,
   CallOperation,
   DeleteOperation,
   Operation,
+  Precondition,
   ReadOperation,
+  SaveEntry,
   SaveOperation,
 } from '../operation/operation';
 import {
@@ -29,6 +33,7 @@ import { callMethod, type CallResult } from './call-method';
 import type { Engine, SchemaChangeOptions } from './engine';
 import { explain, type Question } from './explain/explain';
 import { FileSession } from './files/file-session';
+import { readGroups } from './read/aggregate';
 import { ReadBudget } from './read/budget';
 import { findObject } from './read/find';
 import { assertQueryWithinLimits } from './read/query-limits';
@@ -41,7 +46,8 @@ import { deleteObjects } from './write/delete-objects';
 import { settle } from './write/hooks';
 import { createLinks, deleteLinks } from './write/link-objects';
 import { saveObjects } from './write/save-objects';
-import type { Transaction } from './write/transaction';
+import type { Transact, Transaction } from './write/transaction';
+import { assertVersion, versionOf } from './write/versions';
 
 /** One try at answering a request. It may be repeated for as long as it has written nothing. */
 export interface Attempt {
@@ -55,13 +61,15 @@ export class Session {
   readonly caller: Caller;
   readonly gate: Gate;
   readonly limits: Limits;
-  private readonly budget: ReadBudget;
+  private budget: ReadBudget;
+  /** Set inside `atomically`. */
+  private step: Transact | undefined;
   private readonly admitted = new WeakSet<Operation>();
 
   constructor(
     private readonly engine: Engine,
     private readonly attempt: Attempt,
-    private readonly scope: ReadScope,
+    private scope: ReadScope,
     onDenial = (denial: Denial): void => engine.logDenial(denial, scope.request.log),
   ) {
     const { caller } = scope;
@@ -103,7 +111,36 @@ export class Session {
     await this.admit(operation);
     if ((operation.within ?? operation).type.storage === 'catalogue')
       return readCatalogue(this.scope, operation, this.budget);
-    return this.engine.noticingChanges(this.model, () => readObjects(this.scope, operation, this.budget));
+    return this.reading(() => readObjects(this.scope, operation, this.budget));
+  }
+
+  /** Those of some objects that a list would hold. */
+  async readAmong(operation: ReadOperation, ids: readonly string[]): Promise<readonly ResultObject[]> {
+    await this.admit(operation);
+    if (ids.length === 0) return [];
+    const filter = allOf([idIn(operation.type, ids), operation.query.filter]);
+    const request = { ...operation, query: { ...WHOLE_LIST, filter, limit: ids.length }, withHidden: true };
+    return (await this.reading(() => readObjects(this.scope, request, this.budget))).objects;
+  }
+
+  async aggregate(operation: AggregateOperation): Promise<Group[]> {
+    await this.admit(operation);
+    return this.reading(() => readGroups(this.scope, operation, this.budget));
+  }
+
+  /** Commits all that `work` writes through this session, or nothing. After a conflict, `work` runs again. */
+  atomically<T>(work: () => Promise<T>): Promise<T> {
+    const { engine, attempt, scope } = this;
+    return engine.queueWrite(() =>
+      engine.transactInSteps(attempt, scope, async (step, reader) => {
+        [this.step, this.scope, this.budget] = [step, { ...scope, reader }, new ReadBudget(this.limits)];
+        try {
+          return await work();
+        } finally {
+          [this.step, this.scope] = [undefined, scope];
+        }
+      }),
+    );
   }
 
   /** What a sign-in answers with. The grant for signing in covers it. */
@@ -121,23 +158,36 @@ export class Session {
   async save(operation: SaveOperation): Promise<SaveResult> {
     await this.admit(operation);
     return this.transact(async (transaction) => {
-      const { relationship } = operation.type;
+      const {
+        type: { relationship },
+        precondition,
+      } = operation;
+      const upsert = operation.upsert && {
+        ...operation.upsert,
+        admitCreation: (entry: SaveEntry) => admitCreation(this.gate, this.model, operation, entry),
+      };
       const saved = await (relationship
         ? createLinks(transaction, relationship, operation)
-        : saveObjects(transaction, operation));
+        : saveObjects(transaction, operation, upsert));
       await settle(transaction);
-      return { created: saved.created, objects: await this.readBack(transaction, operation, saved.objects) };
-    });
+      return {
+        created: saved.created,
+        objects: await this.readBack(transaction, operation, saved.objects),
+        version: precondition && (await versionOf(transaction, precondition)),
+      };
+    }, operation.precondition);
   }
 
   async delete(operation: DeleteOperation): Promise<void> {
     await this.admit(operation);
     assertQueryWithinLimits({ filter: operation.filter, order: [] }, this.limits);
     const { relationship } = operation.type;
-    await this.transact((transaction) =>
-      relationship
-        ? deleteLinks(transaction, relationship, operation)
-        : deleteObjects(transaction, operation),
+    await this.transact(
+      (transaction) =>
+        relationship
+          ? deleteLinks(transaction, relationship, operation)
+          : deleteObjects(transaction, operation),
+      operation.precondition,
     );
   }
 
@@ -147,7 +197,7 @@ export class Session {
     const run = (scope: ReadScope): Promise<CallResult> => callMethod(scope, this.gate, operation);
     return operation.verb === 'GET'
       ? this.engine.noticingChanges(this.model, () => run(this.scope))
-      : this.transact(run);
+      : this.transact(run, operation.precondition);
   }
 
   async listAccess(operation: AccessOperation): Promise<AccessEntry[]> {
@@ -186,11 +236,25 @@ export class Session {
   /** Shows the whole database as it is at one moment. */
   async readAll<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
     this.assertMayDeploy();
-    return this.transact(work);
+    return this.transact((transaction) => {
+      transaction.reader.liftTimeLimit();
+      return work(transaction);
+    });
   }
 
-  private transact<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
-    return this.engine.transact(this.attempt, this.scope, work);
+  private transact<T>(
+    work: (transaction: Transaction) => Promise<T>,
+    precondition?: Precondition,
+  ): Promise<T> {
+    const { engine, attempt, scope, step } = this;
+    const guarded: typeof work = precondition
+      ? (transaction) => assertVersion(transaction, precondition).then(() => work(transaction))
+      : work;
+    return step ? step(guarded) : engine.queueWrite(() => engine.transact(attempt, scope, guarded));
+  }
+
+  private reading<T>(read: () => Promise<T>): Promise<T> {
+    return this.engine.noticingChanges(this.model, () => this.budget.timed(read));
   }
 
   /** Inside the transaction, so that a result which is too large undoes the write. */

@@ -10,7 +10,7 @@ import type { FastifyBaseLogger } from 'fastify';
 import { type ExecutionResult, GraphQLError, type GraphQLSchema } from 'graphql';
 import { StaleModel } from '../operation/errors';
 import { boundedValidation } from './bounded-validation';
-import { toGraphQLError } from './execution/errors';
+import { toGraphQLError, withoutHints } from './execution/errors';
 import { executeDocument } from './execution/execute-document';
 import type { Context } from './management/context';
 import { schemaFor } from './schema/build-schema';
@@ -77,13 +77,8 @@ const errorReview: ApolloServerPlugin<ApolloContext> = {
       willSendResponse({ response: { body }, contextValue: { exchange, outcome } }) {
         const result = body.kind === 'single' ? body.singleResult : undefined;
         outcome.hasErrors = result?.errors !== undefined;
-        // A hint would spell out the schema to a caller who may not introspect it.
-        if (result?.errors && !exchange.session.gate.passes({ kind: 'schema' }, 'GET')) {
-          result.errors = result.errors.map((error) => ({
-            ...error,
-            message: error.message.replace(/ Did you mean [^?]{0,2000}\?$/, ''),
-          }));
-        }
+        if (result?.errors && !exchange.session.gate.passes({ kind: 'schema' }, 'GET'))
+          result.errors = result.errors.map(withoutHints);
         return Promise.resolve();
       },
     }),

@@ -4,6 +4,7 @@ import { LRUCache } from 'lru-cache';
 import { Exchange, type Services } from '../http/exchange';
 import { publicError } from '../http/failures';
 import { parseBody, parseJson } from '../http/json';
+import { routeUpgrades, upgradeHeadOf } from '../http/upgrade';
 import { isRecord } from '../model/collections';
 import { RequestError } from '../operation/errors';
 import type { Limits } from '../operation/limits';
@@ -11,6 +12,7 @@ import { createApollo, LiveSchema } from './apollo';
 import { assertDocumentWithinLimits } from './document-limits';
 import { toGraphQLError } from './execution/errors';
 import { schemaFor } from './schema/build-schema';
+import type { Sockets } from './sockets';
 
 export const GRAPHQL_PATH = '/graphql';
 
@@ -25,7 +27,18 @@ export async function registerGraphQLApi(app: FastifyInstance, services: Service
     sizeCalculation: (_known, text) => text.length + 1,
   });
 
+  let sockets: Promise<Sockets> | undefined;
+  routeUpgrades(app, GRAPHQL_PATH);
+  app.addHook('preClose', async () => (await sockets)?.close());
+
   async function handler(request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
+    const head = upgradeHeadOf(request);
+    if (head) {
+      // Loaded on first use, as many servers never see a WebSocket.
+      sockets ??= import('./sockets.js').then((module) => new module.Sockets(services));
+      (await sockets).accept(request, reply, head);
+      return reply;
+    }
     const { httpGraphQLRequest, text } = readRequest(request, engine.limits);
     if (typeof text === 'string' && !measured.has(text)) {
       assertDocumentWithinLimits(text, engine.limits);

@@ -90,7 +90,7 @@ function assertNoPlainForm({ method, headers }: FastifyRequest): void {
 }
 
 /** An origin that CORS accepts with credentials counts as the server's own. */
-export function assertSameOrigin(request: FastifyRequest): void {
+export function isFromOwnOrTrustedOrigin(request: FastifyRequest): boolean {
   const { headers, host } = request;
   const site = headers['sec-fetch-site'];
   const { origin } = headers;
@@ -98,7 +98,11 @@ export function assertSameOrigin(request: FastifyRequest): void {
     site === undefined
       ? origin === undefined || (URL.canParse(origin) && new URL(origin).host === host)
       : site === 'same-origin' || site === 'none';
-  if (!isOwn && !isFromTrustedOrigin(request))
+  return isOwn || isFromTrustedOrigin(request);
+}
+
+export function assertSameOrigin(request: FastifyRequest): void {
+  if (!isFromOwnOrTrustedOrigin(request))
     throw forbidden('Cookie sign-in is closed to requests from other sites', { token: 'cross_site_request' });
 }
 

@@ -81,6 +81,10 @@ export function databaseBusy(): RequestError {
   return new Unavailable('Another writer keeps the database locked', 'database_busy');
 }
 
+export function shuttingDown(): RequestError {
+  return new Unavailable('The server is shutting down', 'shutting_down');
+}
+
 export function diskFull(): RequestError {
   return new RequestError(507, 'The disk is full, and nothing of this request was stored', [
     { token: 'disk_full' },

@@ -27,6 +27,8 @@ export const LIMITS = {
     counts: "milliseconds for one statement, and for a request's reads",
   },
   maxQueuedWrites: { default: 1000, counts: 'writes that wait or run at once' },
+  maxSubscriptions: { default: 100, counts: 'operations open on one WebSocket' },
+  maxSubscriberBacklog: { default: 100_000, counts: 'events that wait for one subscriber' },
   maxScriptMilliseconds: {
     default: 5000,
     counts: 'milliseconds for a script and the hooks that it sets off',
@@ -58,13 +60,12 @@ export function limitMessage(limits: Limits, name: LimitName): string {
 }
 
 export function limitExceeded(limits: Limits, name: LimitName): LimitExceeded {
-  const message = limitMessage(limits, name);
-  return new LimitExceeded(
-    name,
-    limits[name],
-    message,
-    name.endsWith('Bytes') ? 413 : name.startsWith('maxScript') ? 422 : 400,
-  );
+  return new LimitExceeded(name, limits[name], limitMessage(limits, name), statusPast(name));
+}
+
+function statusPast(name: LimitName): number {
+  if (name === 'maxQueuedWrites') return 503;
+  return name.endsWith('Bytes') ? 413 : name.startsWith('maxScript') ? 422 : 400;
 }
 
 export function assertWithin(limits: Limits, name: LimitName, amount: number): void {

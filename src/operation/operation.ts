@@ -1,13 +1,15 @@
 import type { Value } from '../model/kinds';
 import type { Attribute, Method, RemoteAttribute, TypeModel } from '../model/model';
+import type { Measure } from './aggregate';
 import type { Filter } from './filter';
-import type { Query, Selection } from './selection';
+import type { Query, RelatedField, Selection } from './selection';
 
 export const VERBS = ['GET', 'PUT', 'POST', 'DELETE', 'OPTIONS', 'HEAD', 'PATCH'] as const;
 export type Verb = (typeof VERBS)[number];
 
 /** What a request addresses, without the ids. The gate maps it to a signature. */
 export const SERVICES = [
+  '_eventSource',
   '_login',
   '_logout',
   '_token',
@@ -54,7 +56,8 @@ export interface MethodEndpoint {
 }
 
 /** A request as both APIs hand it to the engine: plain data that nothing changes. */
-export type Operation = ReadOperation | SaveOperation | DeleteOperation | AccessOperation | CallOperation;
+export type Operation =
+  ReadOperation | AggregateOperation | SaveOperation | DeleteOperation | AccessOperation | CallOperation;
 
 interface ObjectsOperation {
   readonly endpoint: ObjectsEndpoint;
@@ -81,6 +84,27 @@ export interface ReadOperation extends ObjectsOperation {
   readonly count?: 'bounded' | 'exact';
   /** Replaces the `maxListSize` limit for nested lists. */
   readonly listLimit?: number;
+  /** Whether to read each object's version, which a selection may also ask for. */
+  readonly withVersion?: boolean;
+  /** Whether to learn of all hidden attributes, and not only of the selected ones. */
+  readonly withHidden?: boolean;
+}
+
+export interface AggregateOperation extends ObjectsOperation {
+  readonly kind: 'aggregate';
+  /** Its order holds the keys to group by. */
+  readonly query: Query;
+  readonly measures: readonly Measure[];
+  /** What to read of the related objects whose ids are among the keys. */
+  readonly keyObjects: readonly RelatedField[];
+  readonly shape: Shape;
+}
+
+/** Refuses a write unless an object is at one of these versions. */
+export interface Precondition {
+  readonly type: TypeModel;
+  readonly id: string;
+  readonly versions: readonly string[] | 'any';
 }
 
 /**
@@ -109,6 +133,9 @@ export interface SaveEntry {
 export interface SaveOperation extends ObjectsOperation {
   readonly kind: 'save';
   readonly entries: readonly SaveEntry[];
+  /** Lets an entry without an id mean the object that has its unique values. `by` picks the key, or is `id`. */
+  readonly upsert?: { readonly by: readonly string[] | undefined };
+  readonly precondition?: Precondition;
   /** The level of nesting at which the input may be a response that was cut off, with `[]` and `{}` for the rest. */
   readonly placeholderDepth?: number;
   readonly selection?: Selection;
@@ -121,6 +148,7 @@ export interface DeleteOperation extends ObjectsOperation {
   readonly filter: Filter;
   /** Without it, dependants only lose their links. */
   readonly cascades: boolean;
+  readonly precondition?: Precondition;
 }
 
 export interface AccessOperation {
@@ -144,4 +172,5 @@ export interface CallOperation {
   /** How the objects in the result are rendered. */
   readonly depth: number;
   readonly longAsText?: boolean;
+  readonly precondition?: Precondition;
 }

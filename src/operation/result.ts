@@ -8,6 +8,8 @@ export interface ResultObject {
   readonly type: TypeModel;
   /** The caller's rights, if the selection asks for them. */
   rights: number;
+  /** Set if it was asked for. It changes with each write to the object. */
+  version: string | undefined;
   /** Names of attributes that the caller is not shown. It covers at least those that were selected. */
   hidden: readonly string[];
   readonly values: Map<LocalAttribute, Value>;
@@ -34,6 +36,8 @@ export interface SaveResult {
   readonly objects: readonly ResultObject[];
   /** Everything that was created, nested objects included. */
   readonly created: readonly ObjectIdentity[];
+  /** After a write with a precondition, the new version of that object. */
+  readonly version?: string;
 }
 
 export interface AccessEntry {
@@ -42,7 +46,7 @@ export interface AccessEntry {
 }
 
 export function bareObject({ id, type }: ObjectIdentity): ResultObject {
-  return { id, type, rights: 0, hidden: [], values: new Map(), related: new Map() };
+  return { id, type, rights: 0, version: undefined, hidden: [], values: new Map(), related: new Map() };
 }
 
 /** Undefined for a value that the caller is not shown. */

@@ -9,7 +9,7 @@ export interface Selection {
 }
 
 export type Field =
-  ValueField | RelatedField | { readonly kind: 'typename' | 'permissions'; readonly key: string };
+  ValueField | RelatedField | { readonly kind: 'typename' | 'permissions' | 'version'; readonly key: string };
 
 export interface ValueField {
   readonly kind: 'value';

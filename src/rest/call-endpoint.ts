@@ -3,6 +3,7 @@ import { DEFAULT_DEPTH } from '../model/views';
 import type { Input } from '../operation/operation';
 import { envelope, type RestResponse } from './envelope';
 import { Parameters } from './parameters';
+import { preconditionOf } from './precondition';
 import type { RestRequest } from './rest-request';
 import { methodEndpointOf, methodNotAllowed, type MethodRoute } from './route';
 
@@ -27,6 +28,7 @@ export async function answerCall(request: RestRequest, route: MethodRoute): Prom
     id: route.id,
     parameters,
     depth,
+    precondition: preconditionOf(request, route.type, route.id),
   });
   return returnRawResult ? { status: 200, body: json } : envelope({ result: json, count });
 }

@@ -2,6 +2,7 @@ export interface RestResponse {
   readonly status: number;
   readonly body: string;
   readonly location?: string;
+  readonly etag?: string;
   /** The default is JSON. */
   readonly contentType?: string;
 }
@@ -52,4 +53,13 @@ function pageCount(count: number, size: number | undefined): number {
 
 function seconds(ms: number): string {
   return (ms / 1000).toFixed(9);
+}
+
+export function cutNotice(limit: number, resultSize: number): object {
+  return {
+    message: `A list was cut at ${limit} objects by the limit maxListSize`,
+    limit,
+    result_size: resultSize,
+    hint: 'Page with _pageSize and _page, or send _disableSoftLimit',
+  };
 }

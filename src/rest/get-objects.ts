@@ -5,7 +5,8 @@ import { DEFAULT_DEPTH } from '../model/views';
 import { notFound } from '../operation/errors';
 import type { ReadOperation } from '../operation/operation';
 import { acceptsCsv, csvResponse, flatSelection } from './csv-output';
-import { envelope, type RestResponse } from './envelope';
+import { cutNotice, envelope, type RestResponse } from './envelope';
+import { entityTagOf } from './precondition';
 import type { RestRequest } from './rest-request';
 import type { Target } from './target';
 
@@ -40,6 +41,7 @@ export async function getObjects(request: RestRequest, target: Target): Promise<
     shape,
     listLimit,
     count,
+    withVersion: id !== undefined,
   });
   const readAt = performance.now();
   const [first] = objects;
@@ -51,7 +53,7 @@ export async function getObjects(request: RestRequest, target: Target): Promise<
       ? renderer.object(first, selection)
       : renderer.list(objects, selection);
   const info = session.cutAt === undefined ? undefined : cutNotice(session.cutAt, objects.length);
-  return envelope({
+  const response = envelope({
     result,
     count: total,
     paging,
@@ -59,9 +61,10 @@ export async function getObjects(request: RestRequest, target: Target): Promise<
     queryMs: readAt - startedAt,
     serializationMs: performance.now() - readAt,
   });
+  return { ...response, etag: entityTagOf(first?.version) };
 }
 
-function selectionFor(
+export function selectionFor(
   request: RestRequest,
   { type, property, endpoint }: Target,
   depth: number,
@@ -77,14 +80,5 @@ function selectionFor(
       splitNames(chosen).filter((name) => !name.includes('/')),
     ),
     shape: 'anyView',
-  };
-}
-
-function cutNotice(limit: number, resultSize: number): object {
-  return {
-    message: `A list was cut at ${limit} objects by the limit maxListSize`,
-    limit,
-    result_size: resultSize,
-    hint: 'Page with _pageSize and _page, or send _disableSoftLimit',
   };
 }

@@ -16,6 +16,7 @@ const OPTIONS = [
   'forceResultCount',
   'serializeNulls',
   'allowDataLoss',
+  'by',
 ];
 // Structr's tuning knobs, which change no result here.
 const WITHOUT_EFFECT = [

@@ -7,13 +7,16 @@ import type { Limits } from '../operation/limits';
 import { type Verb, VERBS } from '../operation/operation';
 import { answerAccess } from './access-endpoint';
 import { answerApiKeys, answerSelfService } from './account-endpoints';
+import { getAggregate } from './aggregate-endpoint';
 import { answerCall } from './call-endpoint';
 import { answerChanges } from './changes-endpoint';
 import { answerDeploy } from './deploy-endpoint';
 import { describeSchema } from './describe-schema';
 import type { RestResponse } from './envelope';
+import { EventStreams } from './event-stream';
 import { answerExplain } from './explain-endpoint';
 import { getObjects } from './get-objects';
+import { preconditionOf } from './precondition';
 import { RestRequest } from './rest-request';
 import { methodNotAllowed, type ObjectsRoute, parseRoute, REST_BASE, segmentsOf } from './route';
 import { login, logout, token } from './sign-in-endpoints';
@@ -24,9 +27,12 @@ const SIGN_IN = { login, logout, token };
 const JSON_TYPE = 'application/json; charset=utf-8';
 
 export function registerRestApi(app: FastifyInstance, services: Services): void {
+  const streams = new EventStreams(app, services);
   async function handler(request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
     const [path = '', query = ''] = ownUrlOf(request).split(/\?(.*)/s);
     const segments = segmentsOf(path);
+    if (request.method === 'GET' && segments.at(-1) === '_events')
+      return streams.ofObjects(request, reply, segments, query);
     const signsIn = segments[0] === 'login' || segments[0] === 'token';
     const response = await services.engine.run(async (attempt) => {
       const exchange = await Exchange.open(services, attempt, request, reply, signsIn);
@@ -39,9 +45,10 @@ export function registerRestApi(app: FastifyInstance, services: Services): void 
 
 export function sendRestResponse(
   reply: FastifyReply,
-  { status, body, location, contentType = JSON_TYPE }: RestResponse,
+  { status, body, location, etag, contentType = JSON_TYPE }: RestResponse,
 ): FastifyReply {
   if (location) reply.header('location', location);
+  if (etag) reply.header('etag', etag);
   return reply.code(status).type(contentType).send(body);
 }
 
@@ -63,6 +70,7 @@ async function answer(request: RestRequest): Promise<RestResponse> {
       VERBS.filter((other) => other !== verb),
     );
   const route = parseRoute(session, verb, segments);
+  if (route.kind !== 'objects' && route.kind !== 'method') preconditionOf(request, undefined, undefined);
   switch (route.kind) {
     case 'objects':
       return answerObjects(request, route);
@@ -95,6 +103,10 @@ async function answer(request: RestRequest): Promise<RestResponse> {
 function answerObjects(request: RestRequest, route: ObjectsRoute): Promise<RestResponse> {
   const { verb, segments } = request;
   const target = admitTarget(request, route);
+  if (route.facet) {
+    if (verb !== 'GET') throw methodNotAllowed(verb, ['GET']);
+    return getAggregate(request, target);
+  }
   const isCollection = route.id === undefined;
   if (verb === 'PUT' && isCollection)
     throw badRequest('PUT needs the id of an object; PATCH updates several');

@@ -13,6 +13,7 @@ export const OPENAPI_PATH = '/structr/openapi';
 export const OPENAPI_ENDPOINT = { kind: 'service', signature: '_openapi' } as const;
 
 const SIGN_IN_ACTIONS = ['login', 'logout', 'token'] as const;
+const FACETS = ['_aggregate', '_events'] as const;
 const MAX_SEGMENT_LENGTH = 400;
 
 export type Route =
@@ -34,6 +35,8 @@ export interface ObjectsRoute {
   readonly id?: string;
   readonly attribute?: Attribute;
   readonly view?: string;
+  /** Another way to look at a list, under the same signature. */
+  readonly facet?: (typeof FACETS)[number];
 }
 
 export interface MethodRoute {
@@ -145,9 +148,9 @@ export function parseRoute(session: Context, verb: Verb, segments: readonly stri
   try {
     const call = methodRoute(model, type.methods, isId(id) ? tail : rest);
     if (call) return { ...call, type, id: isId(id) ? id : undefined };
-    return isId(id)
-      ? parseObjectRoute(model, verb, type, id, tail)
-      : { kind: 'objects', type, view: trailingView(model, rest) };
+    if (isId(id)) return parseObjectRoute(model, verb, type, id, tail);
+    const facet = FACETS.find((name) => name === rest.at(-1) && type.storage === 'objects');
+    return { kind: 'objects', type, facet, view: trailingView(model, facet ? rest.slice(0, -1) : rest) };
   } catch (error) {
     // Which attributes and views exist is no business of a caller without a grant for the type.
     if (session.gate.passes({ kind: 'objects', type, single: true }, verb)) throw error;

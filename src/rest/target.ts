@@ -1,8 +1,9 @@
 import type { LocalAttribute, TypeModel } from '../model/model';
 import { userIdOf } from '../operation/caller';
-import { forbidden } from '../operation/errors';
-import type { ObjectsEndpoint, Verb, Within } from '../operation/operation';
+import { badRequest, forbidden } from '../operation/errors';
+import type { ObjectsEndpoint, Precondition, Verb, Within } from '../operation/operation';
 import { Parameters } from './parameters';
+import { preconditionOf } from './precondition';
 import type { RestRequest } from './rest-request';
 import { objectsEndpointOf, type ObjectsRoute } from './route';
 
@@ -20,15 +21,24 @@ export interface Subject {
 export interface Target extends Subject {
   readonly endpoint: ObjectsEndpoint;
   readonly verb: Verb;
+  readonly precondition: Precondition | undefined;
 }
 
 /** Passes the gate first, so that a caller without a grant learns nothing from errors in the parameters. */
-export function admitTarget({ session, verb, query }: RestRequest, route: ObjectsRoute): Target {
+export function admitTarget(request: RestRequest, route: ObjectsRoute): Target {
+  const { session, verb, query } = request;
   const endpoint = objectsEndpointOf(route);
   session.gate.assertPasses(endpoint, verb);
   const id = route.id === 'me' ? userIdOf(session.caller) : route.id;
+  if (verb !== 'PATCH' && /(^|&)_by=/.test(query))
+    throw badRequest('The parameter _by belongs to PATCH', { property: '_by', token: 'invalid_parameter' });
   if (id === null) throw forbidden('Nobody is signed in', { token: 'not_signed_in' });
-  return { endpoint, verb, ...subjectOf(route, id, query) };
+  return {
+    endpoint,
+    verb,
+    precondition: preconditionOf(request, route.type, id),
+    ...subjectOf(route, id, query),
+  };
 }
 
 export function subjectOf({ type, attribute }: ObjectsRoute, id: string | undefined, query: string): Subject {

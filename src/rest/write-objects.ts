@@ -1,22 +1,30 @@
 import { isRecord } from '../model/collections';
 import { isId } from '../model/ids';
 import type { Attribute } from '../model/model';
+import { splitNames } from '../model/names';
 import { DEFAULT_DEPTH } from '../model/views';
 import { badRequest, unprocessable } from '../operation/errors';
-import type { Input, SaveEntry } from '../operation/operation';
+import type { Input, SaveEntry, SaveOperation } from '../operation/operation';
 import type { ObjectIdentity } from '../operation/result';
 import { sendsCsv, writeCsvRows } from './csv-input';
 import { envelopeOf, type RestResponse } from './envelope';
+import { entityTagOf } from './precondition';
 import type { RestRequest } from './rest-request';
 import { deleteSchemaParts, saveSchemaParts } from './schema-writes';
 import type { Target } from './target';
+
+interface Saved {
+  readonly objects: readonly ObjectIdentity[];
+  readonly created: readonly ObjectIdentity[];
+  readonly version?: string;
+}
 
 export function postObjects(request: RestRequest, target: Target): Promise<RestResponse> {
   return withInputs(request, target, (inputs) => create(request, target, inputs));
 }
 
 export function patchCollection(request: RestRequest, target: Target): Promise<RestResponse> {
-  return withInputs(request, target, (inputs) => upsert(request, target, inputs));
+  return withInputs(request, target, (inputs) => upsertAll(request, target, inputs));
 }
 
 function withInputs(
@@ -31,17 +39,25 @@ function withInputs(
 
 async function create(request: RestRequest, target: Target, inputs: readonly Input[]): Promise<RestResponse> {
   const entries = inputs.map((input) => ({ input }));
-  const { objects, created } = await save(request, target, entries);
+  const { objects, created, version } = await save(request, target, entries);
   const ids = objects.map(({ id }) => id);
   const wantsDetails = request.header('structr-return-details-for-created-objects')?.toLowerCase() === 'true';
   const details = created.map(({ type, id }) => ({ type: type.name, id }));
   const path = request.segments.slice(0, target.within ? 3 : 1);
   const location = ids.length === 1 ? request.urlOf([...path, ...ids]) : undefined;
-  return { ...envelopeOf(wantsDetails ? details : target.within ? [] : ids, 201), location };
+  return {
+    ...envelopeOf(wantsDetails ? details : target.within ? [] : ids, 201),
+    location,
+    etag: entityTagOf(version),
+  };
 }
 
-/** An entry with an id updates, and one without creates. */
-async function upsert(request: RestRequest, target: Target, inputs: readonly Input[]): Promise<RestResponse> {
+/** An entry updates the object with its id or its unique values, and otherwise creates one. */
+async function upsertAll(
+  request: RestRequest,
+  target: Target,
+  inputs: readonly Input[],
+): Promise<RestResponse> {
   const entries = inputs.map((input): SaveEntry => {
     const { id } = input;
     if (id === undefined || id === null) return { input };
@@ -52,24 +68,28 @@ async function upsert(request: RestRequest, target: Target, inputs: readonly Inp
       token: 'must_be_id',
     });
   });
-  await save(request, target, entries);
+  const by = target.parameters.all('by').flatMap(splitNames);
+  // Structr's clients expect an entry without an id to create.
+  const matches = by.length > 0 || !request.session.model.definition.settings.structrCompatibility;
+  await save(request, target, entries, matches ? { by: by.length > 0 ? by : undefined } : undefined);
   return envelopeOf([]);
 }
 
 export async function putObject(request: RestRequest, target: Target): Promise<RestResponse> {
   const { within, property } = target;
   target.parameters.assertNoReadOptions();
+  let saved: Saved;
   if (within) {
     const { type, id, attribute } = within;
-    await save(request, { ...target, type, within: undefined }, [
+    saved = await save(request, { ...target, type, within: undefined }, [
       { id, input: { [attribute.name]: linksIn(request.body(), attribute) } },
     ]);
   } else {
     const input = request.object();
     if (property) assertOnly(property, input);
-    await save(request, target, [{ id: target.id, input }]);
+    saved = await save(request, target, [{ id: target.id, input }]);
   }
-  return envelopeOf([]);
+  return { ...envelopeOf([]), etag: entityTagOf(saved.version) };
 }
 
 export async function deleteObjects(request: RestRequest, target: Target): Promise<RestResponse> {
@@ -89,6 +109,7 @@ export async function deleteObjects(request: RestRequest, target: Target): Promi
       within,
       filter: parameters.filter(),
       cascades,
+      precondition: target.precondition,
     });
   return envelopeOf([]);
 }
@@ -97,8 +118,9 @@ function save(
   { session }: RestRequest,
   target: Target,
   entries: readonly SaveEntry[],
-): Promise<{ objects: readonly ObjectIdentity[]; created: readonly ObjectIdentity[] }> {
-  const { endpoint, verb, type, within, parameters } = target;
+  upsert?: SaveOperation['upsert'],
+): Promise<Saved> {
+  const { endpoint, verb, type, within, parameters, precondition } = target;
   parameters.assertNoQuery();
   if (type.storage === 'catalogue') return saveSchemaParts(session, target, entries);
   return session.save({
@@ -108,6 +130,8 @@ function save(
     type,
     within,
     entries,
+    upsert,
+    precondition,
     placeholderDepth: DEFAULT_DEPTH,
   });
 }

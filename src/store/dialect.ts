@@ -35,6 +35,14 @@ export interface Dialect {
   readonly keyOnlyTable: Sql;
   /** Statements that make a new link table's lookups stay on its indexes. */
   tuneLinkTable(table: Sql): Sql[];
+  /** Whatever the order of the rows, the first 15 digits are the same. */
+  sumOfDoubles(value: Sql): Sql;
+  /** A position in `sg_event` is text. Entries come after it if they were committed after it was taken. */
+  readonly eventLog: {
+    readonly now: Sql;
+    readonly after: (position: string) => Sql;
+    readonly before: (position: string) => Sql;
+  };
   /** Lists the indexes in a column `name`. */
   readonly indexNames: Sql;
   /** A condition that always holds. For a driver that cannot be interrupted, it ends a statement that takes too long. */

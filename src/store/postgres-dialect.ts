@@ -63,6 +63,14 @@ export const POSTGRES: Dialect = {
     sql`ALTER TABLE ${table} ALTER source_id SET (n_distinct = -0.5), ALTER target_id SET (n_distinct = -0.5)`,
   ],
   indexNames: sql`SELECT indexname AS name FROM pg_indexes WHERE schemaname = current_schema()`,
+  sumOfDoubles: (value) => sql`SUM(CAST(CAST(${value} AS text) AS numeric))`,
+  // Numbers are drawn in another order than transactions commit, so a position is a snapshot.
+  eventLog: {
+    now: sql`CAST(pg_current_snapshot() AS text)`,
+    after: (position) =>
+      sql`xid >= pg_snapshot_xmin(${position}) AND NOT pg_visible_in_snapshot(xid, ${position})`,
+    before: (position) => sql`xid < pg_snapshot_xmin(${position})`,
+  },
   inTime: () => TRUE,
   schemaGuard: (revision) =>
     sql`SELECT sg_schema_changed() FROM sg_state WHERE schema_revision <> ${revision}`,

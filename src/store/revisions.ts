@@ -26,3 +26,9 @@ export async function advanceRevision(connection: Connection, revision: keyof Re
   const column = name(`${revision}_revision`);
   await connection.runSoon(sql`UPDATE sg_state SET ${column} = ${column} + 1`);
 }
+
+/** The secret with which all instances make the versions of objects. */
+export async function readVersionKey(reader: Reader): Promise<string> {
+  const [row] = await reader.all(sql`SELECT version_key FROM sg_state`);
+  return row?.version_key as string;
+}

@@ -51,6 +51,12 @@ export const SQLITE: Dialect = {
   keyOnlyTable: sql`WITHOUT ROWID`,
   tuneLinkTable: () => [],
   indexNames: sql`SELECT name FROM sqlite_master WHERE type = 'index'`,
+  sumOfDoubles: (value) => sql`SUM(${value})`,
+  eventLog: {
+    now: sql`CAST((SELECT COALESCE(MAX(seq), 0) FROM sg_event) AS TEXT)`,
+    after: (position) => sql`seq > ${Number(position)}`,
+    before: (position) => sql`seq < ${Number(position)}`,
+  },
   inTime: () => TRUE,
 };
 

@@ -21,6 +21,8 @@ export class ReadBudget {
   cutAt: number | undefined;
   private loaded = 0;
   private conditions = 0;
+  private spentMs = 0;
+  private readingSince: number | undefined;
   private readonly expanded: Size = { objects: 0, text: 0 };
 
   constructor(readonly limits: Limits) {}
@@ -31,6 +33,8 @@ export class ReadBudget {
   }
 
   spendQuery(query: Query): void {
+    if (this.readingSince !== undefined)
+      assertWithin(this.limits, 'maxQueryMilliseconds', this.spentMs + performance.now() - this.readingSince);
     this.conditions += assertQueryWithinLimits(query, this.limits);
     const most = FULL_FILTERS_PER_REQUEST * this.limits.maxFilterConditions;
     if (this.conditions <= most) return;
@@ -44,6 +48,21 @@ export class ReadBudget {
   spendRows(count: number): void {
     this.loaded += count;
     assertWithin(this.limits, 'maxResponseObjects', this.loaded);
+  }
+
+  spendText(length: number): void {
+    assertWithin(this.limits, 'maxResponseText', (this.expanded.text += length));
+  }
+
+  /** The database bounds each statement, and this bounds their sum. */
+  async timed<T>(read: () => Promise<T>): Promise<T> {
+    this.readingSince = performance.now();
+    try {
+      return await read();
+    } finally {
+      this.spentMs += performance.now() - this.readingSince;
+      this.readingSince = undefined;
+    }
   }
 
   /** Counts an object once for each place where it will appear, without building that response. */

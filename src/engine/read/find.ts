@@ -14,6 +14,7 @@ import type { ReadScope } from './scope';
 interface FindOptions {
   readonly attributes?: readonly LocalAttribute[];
   readonly held?: Held;
+  readonly version?: boolean;
   /** A further condition on the row. */
   readonly where?: (planner: Planner, row: RowRef) => Sql;
 }
@@ -26,11 +27,16 @@ export async function findObjects(
   scope: ReadScope,
   type: TypeModel,
   filter: Filter,
-  { attributes = [], held, where }: FindOptions = {},
+  { attributes = [], held, version = false, where }: FindOptions = {},
 ): Promise<ResultObject[]> {
   const planner = new Planner(scope);
   const row = planner.rowFor(type, filter, held);
-  const projection = new Projection(planner, row, { values: attributes, rights: true, watched: 'all' });
+  const projection = new Projection(planner, row, {
+    values: attributes,
+    rights: true,
+    version,
+    watched: 'all',
+  });
   const conditions = [
     planner.inTime(row),
     filterSql(planner, row, filter),
@@ -42,6 +48,16 @@ export async function findObjects(
     sql`SELECT ${projection.columns} FROM ${planner.from(row)} WHERE ${and(conditions)}`,
   );
   return rows.map((found) => projection.objectOf(found));
+}
+
+export async function findReadableIds(scope: ReadScope, type: TypeModel, filter: Filter): Promise<string[]> {
+  const planner = new Planner(scope);
+  const row = planner.rowFor(type, filter);
+  const condition = and([filterSql(planner, row, filter), planner.visible(row)]);
+  const rows = await planner.run(
+    sql`SELECT ${planner.id(row)} AS id FROM ${planner.from(row)} WHERE ${condition}`,
+  );
+  return rows.map(({ id }) => id as string);
 }
 
 /** Throws if the holder is missing. A hidden attribute holds nothing. */

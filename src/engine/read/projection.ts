@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import type { RowRef } from '../../access/own-rights';
 import { distinct } from '../../model/collections';
 import type { LocalAttribute, Model, TypeModel } from '../../model/model';
@@ -12,6 +13,7 @@ import type { Planner } from './planner';
 export interface Wanted {
   readonly values: readonly LocalAttribute[];
   readonly rights: boolean;
+  readonly version: boolean;
   /** The attributes of which to learn whether they are hidden, apart from those in `values`. */
   readonly watched: readonly string[] | 'all';
 }
@@ -21,6 +23,7 @@ export function wantedBy(selection: Selection, type: TypeModel): Wanted {
   return {
     values: distinct(fields.flatMap((field) => (field.kind === 'value' ? [field.attribute] : []))),
     rights: fields.some(({ kind }) => kind === 'permissions'),
+    version: fields.some(({ kind }) => kind === 'version'),
     watched: fields.flatMap((field) => (field.kind === 'related' ? [field.attribute.name] : [])),
   };
 }
@@ -39,7 +42,7 @@ export class Projection {
   constructor(
     private readonly planner: Planner,
     row: RowRef,
-    { values, rights, watched }: Wanted,
+    { values, rights, version, watched }: Wanted,
   ) {
     const columns = [sql`${planner.id(row)} AS id`, sql`${planner.typeId(row)} AS type_id`];
     const add = (expression: Sql): string => {
@@ -58,12 +61,16 @@ export class Projection {
       .map((group) => [group.names, add(sql`(${group.shown()})`)]);
     if (rights && row.type.storage === 'objects')
       columns.push(sql`${planner.rights.maskOfReadable(row)} AS rights`);
+    if (version && row.type.storage === 'objects')
+      columns.push(sql`COALESCE(${name(row.alias, 'last_modified_date')}, 0) AS modified`);
     this.columns = join(columns);
   }
 
   objectOf(row: Row): ResultObject {
     const object = bareObject({ id: row.id as string, type: typeOfRow(this.planner.model, row) });
     object.rights = Number(row.rights ?? 0);
+    if (row.modified !== undefined)
+      object.version = versionAt(this.planner.scope.request.versionKey, object.id, Number(row.modified));
     if (this.veils.length > 0)
       object.hidden = this.veils.flatMap(([names, alias]) => (row[alias] ? [] : names));
     for (const [attribute, alias] of this.values) {
@@ -74,6 +81,11 @@ export class Projection {
     }
     return object;
   }
+}
+
+// Keyed, as the date of the last change may be hidden from the caller.
+function versionAt(key: string, id: string, modified: number): string {
+  return createHash('sha256').update(`${key}${id}${modified}`).digest('base64url').slice(0, 16);
 }
 
 export function typeOfRow(model: Model, row: Row): TypeModel {

@@ -67,7 +67,12 @@ async function readPage(
   const { query, keyset } = request;
   const planner = new Planner(scope);
   const row = planner.rowFor(source.type, source.filter, source.held);
-  const projection = new Projection(planner, row, wantedBy(request.selection, row.type));
+  const wanted = wantedBy(request.selection, row.type);
+  const projection = new Projection(planner, row, {
+    ...wanted,
+    version: wanted.version || request.withVersion === true,
+    watched: request.withHidden ? 'all' : wanted.watched,
+  });
   const keys = sortKeysOf(planner, row, query.order);
   const positionKeys = keyset ? keys : [];
   const columns = [

@@ -1,5 +1,5 @@
 import { dateText } from '../../model/date-text';
-import { elementsOf, type Scalar, ValueKind } from '../../model/kinds';
+import { elementsOf, type Scalar, type Value, ValueKind } from '../../model/kinds';
 import { assertWithin } from '../../operation/limits';
 import { type ResultObject, valueOf } from '../../operation/result';
 import type { Field, Selection } from '../../operation/selection';
@@ -47,6 +47,10 @@ export class Renderer {
     return `{${members.join(',')}}`;
   }
 
+  single(value: Value | undefined, kind: ValueKind): string {
+    return value === null || value === undefined ? 'null' : this.scalar(value as Scalar, kind);
+  }
+
   /** A script's value that is no list, map or object. */
   plain(value: unknown): string {
     if (value instanceof Date)
@@ -92,7 +96,7 @@ export class Renderer {
     const value = valueOf(object, field.attribute);
     if (value === undefined) return undefined;
     assertWithin(this.session.limits, 'maxResponseText', (this.textLength += lengthOf(value)));
-    if (!kind.isArray) return value === null ? 'null' : this.scalar(value as Scalar, kind);
+    if (!kind.isArray) return this.single(value, kind);
     const elements = this.ancestors.size > this.options.depth ? [] : elementsOf(value);
     return `[${elements.map((element) => this.scalar(element, kind)).join(',')}]`;
   }

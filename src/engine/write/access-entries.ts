@@ -5,6 +5,7 @@ import type { AccessEntry, ResultObject } from '../../operation/result';
 import { and, name, sql, TRUE } from '../../store/sql';
 import { entryFacts } from '../changes/facts';
 import { recording } from '../changes/record';
+import { noteEvent } from '../events/publish';
 import { requireObject } from '../read/find';
 import { Planner } from '../read/planner';
 import { typeOfRow } from '../read/projection';
@@ -53,5 +54,7 @@ export async function changeAccessEntry(transaction: Transaction, operation: Ent
     () => entryFacts(transaction, [id], principal.id),
     () => reader.run(statement),
   );
+  // The object may be new to them.
+  noteEvent(transaction, type, { kind: 'UPDATED', id, audience: [principal.id] });
   if (type === model.resourceAccess) journal.outdates.add('access');
 }

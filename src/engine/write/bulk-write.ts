@@ -6,6 +6,7 @@ import { refusalOf } from '../../store/faults';
 import { advanceRevision, readRevisions } from '../../store/revisions';
 import { runAfterHooks } from '../after-hooks';
 import type { Engine } from '../engine';
+import { publishEvents } from '../events/publish';
 import { applyModel } from '../schema/change-schema';
 import { afterHookOf, settle } from './hooks';
 import type { Change } from './journal';
@@ -43,6 +44,7 @@ export class BulkWrite {
   /** Runs the hooks and checks for what was written so far, and then forgets it. */
   async settle(): Promise<void> {
     await settle(this.transaction);
+    await publishEvents(this.transaction);
     const { changes, fresh, faults, spared } = this.transaction.journal;
     for (const change of changes.values()) {
       const isNew = change.isNew || this.afterCommit.get(change.id)?.isNew === true;

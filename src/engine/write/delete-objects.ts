@@ -2,6 +2,7 @@ import { groupBy } from '../../model/collections';
 import type { DeleteOperation } from '../../operation/operation';
 import type { ObjectIdentity } from '../../operation/result';
 import { recordDeletion } from '../changes/object-changes';
+import { noteDeletions } from '../events/publish';
 import { renameStranded } from '../files/stranded';
 import { findObjects, heldWithin, requireObject } from '../read/find';
 import { withDependants } from './cascade';
@@ -24,6 +25,7 @@ export async function deleteObjects(
   for (const object of named) requireRight(object, 'delete');
   const doomed = await (cascades ? beginCascade(transaction, named) : beginDeletion(transaction, named));
   await recordLostLinks(transaction, doomed);
+  await noteDeletions(transaction, doomed);
   await renameStranded(transaction, doomed);
   await recordDeletion(transaction, doomed);
 

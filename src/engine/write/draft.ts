@@ -30,7 +30,8 @@ export interface Draft extends ObjectIdentity {
   /** For each Notion in the input, the objects that it stands for now. */
   notions?: Map<string, readonly ResultObject[]>;
   newOwnerId?: string | null;
-  linksChanged: boolean;
+  /** The remote attributes through which its own input changed links. */
+  changedLinks?: Set<string>;
   /** The entry of the write that is about this object. */
   origin?: Input;
 }
@@ -64,7 +65,7 @@ export function ownFresh({ journal, caller }: Transaction, id: string): Fresh | 
 }
 
 export function isModified(draft: Draft): boolean {
-  return draft.changes.size > 0 || draft.newOwnerId !== undefined || draft.linksChanged;
+  return draft.changes.size > 0 || draft.newOwnerId !== undefined || draft.changedLinks !== undefined;
 }
 
 /** One draft for each object, however often the input mentions it. It holds readable objects only. */
@@ -151,7 +152,7 @@ export class Drafts {
       stored: new Map(),
       changes: new Map(),
       functionInputs: new Map(),
-      linksChanged: false,
+
       origin: undefined,
     };
     this.byId.set(id, draft);

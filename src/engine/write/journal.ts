@@ -2,6 +2,7 @@ import type { Value } from '../../model/kinds';
 import type { TypeModel } from '../../model/model';
 import type { Problem } from '../../model/problem';
 import type { Caller } from '../../operation/caller';
+import type { Broadcast, ObjectEvent } from '../../operation/event';
 import type { Input } from '../../operation/operation';
 import type { ObjectIdentity, ResultObject } from '../../operation/result';
 import type { Revisions } from '../../store/revisions';
@@ -59,6 +60,9 @@ export class Journal {
   readonly spared = new Set<string>();
   /** What instances hold in memory that this transaction changes. */
   readonly outdates = new Set<keyof Revisions>();
+  /** For subscribers, by table and id. */
+  readonly events = new Map<string, Map<string, ObjectEvent>>();
+  readonly broadcasts: Broadcast[] = [];
   /** Sent once the transaction has committed. */
   readonly outbox: Mail[] = [];
   /** Whether an `onDelete` failed, which leaves its objects marked as deleted. */

@@ -3,15 +3,18 @@ import { groupBy } from '../../model/collections';
 import { isPassword, type Relationship, type StoredAttribute } from '../../model/model';
 import { isPrivileged, userIdOf } from '../../operation/caller';
 import { LimitExceeded } from '../../operation/errors';
+import type { ObjectEvent } from '../../operation/event';
 import { join, name, sql } from '../../store/sql';
 import { columnOf } from '../../store/tables';
 import { encode } from '../../store/values';
+import { noteEvent } from '../events/publish';
 import type { Batch } from './batch';
 import { type Draft, isModified } from './draft';
 import type { LinkSet } from './link-set';
 import { isWatched } from './record-changes';
 import { cachedStoredAttributesOf } from './stored-attributes';
 import type { Transaction } from './transaction';
+import { type Authorship, laterDate, touchToOneEnds } from './versions';
 
 // Hashing is slow by design, and other writers wait for it.
 const MAX_PASSWORDS = 10;
@@ -42,7 +45,7 @@ export async function persist(
   for (const draft of drafts.filter(({ isNew }) => !isNew)) {
     const columns = changedColumnsOf(transaction, draft)
       .set('last_modified_by', audit.by)
-      .set('last_modified_date', audit.date);
+      .set('last_modified_date', laterDate(audit.date));
     await update(transaction, draft, parked.has(draft) ? columns.set('type_id', draft.type.id) : columns);
   }
   await insert(
@@ -54,8 +57,23 @@ export async function persist(
     transaction,
     drafts.filter(({ newOwnerId }) => newOwnerId !== undefined),
   );
-  for (const draft of drafts) keepFresh(transaction, draft);
-  for (const [relationship, linkSet] of links) await writeLinks(transaction, relationship, linkSet);
+  for (const draft of drafts) {
+    keepFresh(transaction, draft);
+    noteEvent(transaction, draft.type, eventOf(draft));
+  }
+  for (const [relationship, linkSet] of links) {
+    await writeLinks(transaction, relationship, linkSet);
+    await touchToOneEnds(batch, relationship, linkSet, audit);
+  }
+}
+
+function eventOf({ id, isNew, changes, changedLinks = new Set(), newOwnerId }: Draft): ObjectEvent {
+  if (isNew) return { kind: 'CREATED', id };
+  return {
+    kind: 'UPDATED',
+    id,
+    attributes: [...changes.keys(), ...changedLinks, ...(newOwnerId === undefined ? [] : ['owner'])],
+  };
 }
 
 /** Values that the server derives are left out, and are read from the database if a script asks. */
@@ -120,7 +138,7 @@ function update({ reader }: Transaction, { id, type }: Draft, columns: Columns):
 async function insert(
   transaction: Transaction,
   drafts: readonly Draft[],
-  { by, date }: { by: string | null; date: number },
+  { by, date }: Authorship,
 ): Promise<void> {
   const { reader, journal, caller } = transaction;
   await reader.insert(

@@ -175,7 +175,7 @@ function noteChange({ holder, attribute }: LinkEdit, other: Draft): void {
     for (const end of [holder, other]) requireRight(end, 'write');
   // The link is as much part of the other end's attribute.
   requireShown(other, attributeAt(attribute.relationship, opposite(attribute.end)).name);
-  holder.linksChanged = true;
+  (holder.changedLinks ??= new Set()).add(attribute.name);
 }
 
 /** Loads no more than the edits can touch: adding one child does not read its 50,000 siblings. */

@@ -35,6 +35,16 @@ export class ReferenceResolver {
       this.remember(key, values, draft);
   }
 
+  /** Finds the objects that have the values which these inputs give for these keys. */
+  loadHolders(type: TypeModel, keys: readonly UniqueKey[], inputs: readonly Input[]): Promise<void> {
+    return this.loadByKeys(inputs.flatMap((input) => this.lookupsIn(input, type, keys)));
+  }
+
+  /** Among those that were loaded or registered. */
+  holdersOf(type: TypeModel, keys: readonly UniqueKey[], input: Input): Draft[] {
+    return this.knownBy(this.lookupsIn(input, type, keys));
+  }
+
   /** Returns the input that the references carry for the objects themselves. */
   async resolve(references: readonly Reference[]): Promise<Visit[]> {
     const byId = references.filter(({ input }) => input.id !== undefined && input.id !== null);
@@ -79,10 +89,7 @@ export class ReferenceResolver {
 
   private byKeys(reference: Reference, lookups: readonly Lookup[]): Visit | undefined {
     const { holder, attribute, input, notion } = reference;
-    const found = lookups.flatMap(({ key, values }) => [
-      ...(this.known.get(key)?.get(fingerprintOf(values)) ?? []),
-    ]);
-    const [draft, another] = distinct(found).filter(({ type }) => isA(type, attribute.related));
+    const [draft, another] = this.knownBy(lookups).filter(({ type }) => isA(type, attribute.related));
     if (draft && !another) {
       const keyNames = lookups.flatMap(({ key }) => key.attributes.map(({ name }) => name));
       const visit = {
@@ -130,6 +137,12 @@ export class ReferenceResolver {
       : new InvalidValue('object_not_found', `must give the id or a unique attribute of an existing ${name}`);
     this.batch.reject(holder.type, attribute.name, fault, holder.origin);
     return undefined;
+  }
+
+  private knownBy(lookups: readonly Lookup[]): Draft[] {
+    return distinct(
+      lookups.flatMap(({ key, values }) => [...(this.known.get(key)?.get(fingerprintOf(values)) ?? [])]),
+    );
   }
 
   private lookupsOf({ attribute: { related }, input, notion }: Reference): Lookup[] {

@@ -15,6 +15,7 @@ import { planLinks } from './plan-links';
 import { recordSave } from './record-changes';
 import { ReferenceResolver } from './references';
 import type { Transaction } from './transaction';
+import { Matcher, type Upsert } from './upsert';
 import { validate } from './validate';
 
 export interface Saved {
@@ -31,10 +32,13 @@ export async function saveObjects(
     within,
     placeholderDepth,
   }: Pick<SaveOperation, 'type' | 'entries' | 'within' | 'placeholderDepth'>,
+  upsert?: Upsert,
 ): Promise<Saved> {
   const batch = new Batch(transaction);
   const holder = within && (await loadWritable(batch, within.type, within.id));
-  const roots = await rootVisits(batch, type, entries);
+  const resolver = new ReferenceResolver(batch);
+  const matcher = upsert && (await Matcher.load(batch, resolver, type, entries, upsert));
+  const roots = await rootVisits(batch, type, entries, matcher);
   if (within && holder) {
     requireShown(holder, within.attribute.name);
     if (!within.attribute.toMany && roots.length > 1) {
@@ -47,7 +51,6 @@ export async function saveObjects(
     batch.linkEdits.push({ holder, attribute: within.attribute, mode: 'add', others: roots });
   }
 
-  const resolver = new ReferenceResolver(batch);
   for (const root of roots) resolver.register(root);
   for (let level = roots, depth = 0; level.length > 0; depth++) {
     await batch.drafts.loadValues(level.map(({ draft, input }) => ({ draft, names: Object.keys(input) })));
@@ -85,19 +88,29 @@ async function rootVisits(
   batch: Batch,
   declared: TypeModel,
   entries: readonly SaveEntry[],
+  matcher: Matcher | undefined,
 ): Promise<Visit[]> {
   const ids = entries.flatMap(({ id }) => id ?? []);
   const isAnyType = declared === batch.transaction.model.node;
   const type = isAnyType ? (await requireObject(batch.transaction, declared, ids[0] ?? '')).type : declared;
   await batch.drafts.load(type, ids);
-  return entries.map(({ id, input }) => {
-    if (id === undefined) return batch.create(type, input);
-    const draft = batch.drafts.get(id);
-    if (!draft || !isA(draft.type, type)) throw notFound(declared.name, id);
+  return entries.map((entry) => {
+    const { id, input } = entry;
+    const draft = matcher
+      ? matcher.match(entry)
+      : id === undefined
+        ? batch.create(type, input)
+        : batch.drafts.get(id);
+    if (draft && 'draft' in draft) return draft;
+    if (!draft || !isA(draft.type, type)) throw notFound(declared.name, id ?? '');
     // With accessControl alone, a caller may still change the owner and the visibility flags.
     if (!(draft.rights & RIGHTS.accessControl) || Object.keys(input).length === 0)
       requireRight(draft, 'write');
     draft.origin = input;
-    return { draft, input, identifying: ['id', 'type'] };
+    return {
+      draft,
+      input: id === undefined ? { ...input, id: undefined } : input,
+      identifying: ['id', 'type'],
+    };
   });
 }

@@ -3,6 +3,7 @@ import {
   type FragmentDefinitionNode,
   getArgumentValues,
   getDirectiveValues,
+  getVariableValues,
   type GraphQLField,
   GraphQLIncludeDirective,
   type GraphQLNamedType,
@@ -19,7 +20,15 @@ import { entryOf } from '../../model/collections';
 import { isA, type TypeModel } from '../../model/model';
 import type { Field, Selection } from '../../operation/selection';
 import { type Arguments, queryOf } from './arguments';
+import { InvalidDocument } from './errors';
+import type { DocumentRequest } from './execute-document';
+import { assertLargeVariablesFit } from './large-variables';
 import { ReuseBudget } from './reuse-budget';
+
+const META_FIELDS: Partial<Record<string, 'permissions' | 'version'>> = {
+  _permissions: 'permissions',
+  _version: 'version',
+};
 
 /** The nodes that share one key of the response. The first stands for the field and its arguments. */
 export type FieldGroup = [FieldNode, ...FieldNode[]];
@@ -36,6 +45,21 @@ export class Document {
     readonly variables: Arguments,
   ) {
     this.reuse = new ReuseBudget(variables);
+  }
+
+  /** Throws `InvalidDocument` if the variables do not fit their types. */
+  static of({ exchange, schema, ast, operation, variables }: DocumentRequest): Document {
+    assertLargeVariablesFit(schema, operation, variables, exchange.session.limits);
+    const { coerced, errors } = getVariableValues(schema, operation.variableDefinitions ?? [], variables, {
+      maxErrors: 20,
+    });
+    if (errors) throw new InvalidDocument(errors);
+    const fragments = ast.definitions.filter((definition) => definition.kind === Kind.FRAGMENT_DEFINITION);
+    return new Document(
+      schema,
+      new Map(fragments.map((fragment) => [fragment.name.value, fragment])),
+      coerced,
+    );
   }
 
   argumentsOf(field: GraphQLField<unknown, unknown>, [node]: FieldGroup): Arguments {
@@ -62,7 +86,7 @@ export class Document {
       ...group.map((node) => entryOf(this.nodeNumbers, node, () => this.nodeNumbers.size)),
     ].join();
     return entryOf(this.fields, identity, (): Field => {
-      if (!attribute) return { kind: name === '__typename' ? 'typename' : 'permissions', key };
+      if (!attribute) return { kind: META_FIELDS[name] ?? 'typename', key };
       if (attribute.category === 'local') return { kind: 'value', key, attribute };
       const definition = (this.schema.getType(member.name) as GraphQLObjectType).getFields()[
         name

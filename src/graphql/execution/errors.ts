@@ -1,11 +1,14 @@
-import { type ASTNode, GraphQLError } from 'graphql';
-import { GateDenial, LimitExceeded, type RequestError, TooManyAttempts } from '../../operation/errors';
+import { type ASTNode, GraphQLError, type GraphQLFormattedError } from 'graphql';
+import { GateDenial, LimitExceeded, RequestError, TooManyAttempts } from '../../operation/errors';
 
 const CODES: Readonly<Record<number, string>> = {
   401: 'UNAUTHENTICATED',
   403: 'FORBIDDEN',
   404: 'NOT_FOUND',
   409: 'CONFLICT',
+  412: 'CONFLICT',
+  503: 'UNAVAILABLE',
+  507: 'UNAVAILABLE',
 };
 
 function codeOf(error: RequestError, isSignedIn: boolean): string {
@@ -29,4 +32,25 @@ export function toGraphQLError(
     errors: error.problems,
   };
   return new GraphQLError(error.message, { nodes: at?.node, path: at && [at.key], extensions });
+}
+
+/** A document or variables that do not fit the schema. */
+export class InvalidDocument extends RequestError {
+  constructor(readonly errors: readonly GraphQLError[]) {
+    super(400, 'The document is invalid');
+  }
+}
+
+export function asBadInput({ message, nodes, source, positions, extensions }: GraphQLError): GraphQLError {
+  return new GraphQLError(message, {
+    nodes,
+    source,
+    positions,
+    extensions: { ...extensions, code: 'BAD_USER_INPUT' },
+  });
+}
+
+/** A hint would spell out the schema to a caller who may not introspect it. */
+export function withoutHints(error: GraphQLFormattedError): GraphQLFormattedError {
+  return { ...error, message: error.message.replace(/ Did you mean [^?]{0,2000}\?$/, '') };
 }

@@ -2,7 +2,6 @@ import {
   type DocumentNode,
   execute,
   type ExecutionResult,
-  getVariableValues,
   GraphQLError,
   type GraphQLField,
   type GraphQLSchema,
@@ -17,13 +16,12 @@ import { publicError } from '../../http/failures';
 import { badRequest } from '../../operation/errors';
 import type { Admission, Context } from '../management/context';
 import type { MethodAction } from '../schema/method-fields';
-import type { RootAction } from '../schema/root-fields';
+import { Atomic, type RootAction } from '../schema/root-fields';
 import { Json } from '../schema/scalars';
 import type { Arguments } from './arguments';
 import { Document, type FieldGroup } from './document';
-import { toGraphQLError } from './errors';
+import { asBadInput, InvalidDocument, toGraphQLError } from './errors';
 import { spendIntrospection } from './introspection-budget';
-import { assertLargeVariablesFit } from './large-variables';
 import { planCall } from './plan-call';
 import { planRootField, type Step } from './plan-root';
 import { emptyData } from './render';
@@ -38,77 +36,93 @@ export interface DocumentRequest {
   readonly variables: Arguments;
 }
 
+interface RootField {
+  readonly key: string;
+  readonly group: FieldGroup;
+  readonly step: Step;
+  readonly isRequired: boolean;
+}
+
 /** Plans every root field, passes them all through the gate, and only then runs them in order. */
 export async function executeDocument(request: DocumentRequest): Promise<ExecutionResult> {
-  const { exchange, schema, ast, operation } = request;
-  const { session, reply } = exchange;
-  try {
-    assertLargeVariablesFit(schema, operation, request.variables, session.limits);
-  } catch (error) {
-    return { errors: [reported(error)] };
-  }
-  const variables = getVariableValues(schema, operation.variableDefinitions ?? [], request.variables, {
-    maxErrors: 20,
-  });
-  if (variables.errors) return { errors: variables.errors.map((error) => asBadInput(error)) };
-  const fragments = ast.definitions.filter((definition) => definition.kind === Kind.FRAGMENT_DEFINITION);
-  const document = new Document(
-    schema,
-    new Map(fragments.map((fragment) => [fragment.name.value, fragment])),
-    variables.coerced,
-  );
-
-  function reported(error: unknown, key?: string, group?: FieldGroup): GraphQLError {
+  const { session, reply } = request.exchange;
+  const isAtomic = request.operation.directives?.some(({ name }) => name.value === Atomic.name) ?? false;
+  function reported(error: unknown, field?: RootField): GraphQLError {
     if (error instanceof GraphQLError) return asBadInput(error);
-    const at = key !== undefined && group ? { key, node: group[0] } : undefined;
+    const at = field && { key: field.key, node: field.group[0] };
     return toGraphQLError(publicError(error, reply, session.limits), session.caller.kind !== 'anonymous', at);
   }
 
-  const steps: { key: string; group: FieldGroup; step: Step; isRequired: boolean }[] = [];
+  let fields: RootField[];
   try {
-    const root = schema.getRootType(operation.operation);
-    if (!root) throw badRequest(`The schema has no ${operation.operation} fields`);
-    for (const [key, group] of document.groupsIn([operation])) {
-      const field = root.getFields()[group[0].name.value];
-      steps.push({
-        key,
-        group,
-        step: planField(request, document, field, group),
-        isRequired: isNonNullType(field?.type),
-      });
-    }
-    for (const { step } of steps) await step.admit();
+    fields = planRootFields(request, isAtomic);
+    for (const { step } of fields) await step.admit();
   } catch (error) {
-    return { data: null, errors: [reported(error)] };
+    return error instanceof InvalidDocument
+      ? { errors: error.errors.map(asBadInput) }
+      : { data: null, errors: [reported(error)] };
   }
 
   const data = emptyData();
   const errors: GraphQLError[] = [];
-  for (const { key, group, step, isRequired } of steps) {
+  if (isAtomic) {
+    let running: RootField | undefined;
     try {
-      data[key] = (await step.run()) ?? null;
+      await session.atomically(async () => {
+        for (running of fields) data[running.key] = (await running.step.run()) ?? null;
+        running = undefined;
+      });
     } catch (error) {
-      errors.push(reported(error, key, group));
-      if (isRequired) return { data: null, errors };
-      data[key] = null;
+      return { data: null, errors: [reported(error, running)] };
+    }
+  } else {
+    for (const field of fields) {
+      try {
+        data[field.key] = (await field.step.run()) ?? null;
+      } catch (error) {
+        errors.push(reported(error, field));
+        if (field.isRequired) return { data: null, errors };
+        data[field.key] = null;
+      }
     }
   }
-  const { cutAt } = session;
-  const extensions =
-    cutAt === undefined
-      ? undefined
-      : {
-          info: {
-            message: `A list was cut at ${cutAt} objects by the limit maxListSize`,
-            limit: cutAt,
-            hint: 'Give the list a limit, or page through its connection',
-          },
-        };
-  return { data, ...(errors.length > 0 && { errors }), ...(extensions && { extensions }) };
+  const result: ExecutionResult = errors.length > 0 ? { data, errors } : { data };
+  return session.cutAt === undefined ? result : { ...result, extensions: { info: cutNotice(session.cutAt) } };
 }
 
-function asBadInput({ message, nodes, extensions }: GraphQLError): GraphQLError {
-  return new GraphQLError(message, { nodes, extensions: { ...extensions, code: 'BAD_USER_INPUT' } });
+function cutNotice(limit: number): object {
+  return {
+    message: `A list was cut at ${limit} objects by the limit maxListSize`,
+    limit,
+    hint: 'Give the list a limit, or page through its connection',
+  };
+}
+
+function planRootFields(request: DocumentRequest, isAtomic: boolean): RootField[] {
+  const { schema, operation } = request;
+  const document = Document.of(request);
+  if (operation.operation === OperationTypeNode.SUBSCRIPTION)
+    throw badRequest('A subscription needs a WebSocket to this URL, with the protocol of graphql-ws');
+  const definitions = schema.getRootType(operation.operation)?.getFields();
+  return [...document.groupsIn([operation])].map(([key, group]) => {
+    const field = definitions?.[group[0].name.value];
+    if (isAtomic && field && !mayJoinTransaction(field))
+      throw badRequest(`${field.name} cannot be part of an atomic mutation`, {
+        property: field.name,
+        token: 'not_atomic',
+      });
+    return {
+      key,
+      group,
+      step: planField(request, document, field, group),
+      isRequired: isNonNullType(field?.type),
+    };
+  });
+}
+
+/** Schema changes and sign-ins have transactions of their own. */
+function mayJoinTransaction({ extensions }: GraphQLField<unknown, unknown>): boolean {
+  return Boolean(extensions.rootAction ?? extensions.methodAction ?? extensions.joinsTransaction);
 }
 
 /** `field` is undefined for the fields that GraphQL itself defines. */

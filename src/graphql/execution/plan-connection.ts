@@ -4,11 +4,13 @@ import { badRequest, LimitExceeded } from '../../operation/errors';
 import type { ReadOperation } from '../../operation/operation';
 import type { ReadResult, ResultObject } from '../../operation/result';
 import type { Field, Selection } from '../../operation/selection';
+import { uniformSelection } from '../../operation/selection';
 import { namesOf } from '../schema/names';
 import { type Arguments, countIn, queryOf } from './arguments';
 import { Cursors } from './cursor';
 import type { Document, FieldGroup } from './document';
-import { type Data, emptyData, renderObject } from './render';
+import { type Data, renderObject } from './render';
+import { mergedSelection, type Renderer, wrapperRenderer } from './wrapper';
 
 // Each repeats the whole page, and aliases could ask for thousands.
 const MAX_PER_OBJECT_FIELDS = 20;
@@ -18,7 +20,6 @@ export interface ConnectionPlan {
   render(result: ReadResult): Data;
 }
 
-type Renderer<T> = (source: T) => unknown;
 type Edge = { readonly object: ResultObject; readonly cursor: () => string };
 
 export function planConnection(
@@ -50,23 +51,15 @@ export function planConnection(
     parents: readonly FieldNode[],
     rendererOf: (name: string, nodes: FieldGroup) => Renderer<T>,
   ): (source: T) => Data {
-    const members = [...document.groupsIn(parents)].map(([key, nodes]): [string, Renderer<T>] => {
-      const name = nodes[0].name.value;
+    return wrapperRenderer(document, typeName, parents, rendererOf, (name, key) => {
       if (typeName === names.edge) edgeKeys.push({ kind: 'typename', key });
-      if ((typeName === names.edge || name === 'nodes') && ++perObjectFields > MAX_PER_OBJECT_FIELDS) {
-        throw new LimitExceeded(
-          'maxConnectionFields',
-          MAX_PER_OBJECT_FIELDS,
-          `A connection may select nodes and the fields of edges at most ${MAX_PER_OBJECT_FIELDS} times`,
-        );
-      }
-      return [key, name === '__typename' ? () => typeName : rendererOf(name, nodes)];
+      if ((typeName !== names.edge && name !== 'nodes') || ++perObjectFields <= MAX_PER_OBJECT_FIELDS) return;
+      throw new LimitExceeded(
+        'maxConnectionFields',
+        MAX_PER_OBJECT_FIELDS,
+        `A connection may select nodes and the fields of edges at most ${MAX_PER_OBJECT_FIELDS} times`,
+      );
     });
-    return (source) => {
-      const data = emptyData();
-      for (const [key, render] of members) data[key] = render(source);
-      return data;
-    };
   }
 
   function nodeRenderer(nodes: FieldGroup): Renderer<Edge> {
@@ -98,14 +91,13 @@ export function planConnection(
           );
     return (result) => edgesOf(result).map(renderOne);
   });
-  const fields = new Map(
-    type.family.map((member) => [
-      member,
-      [...selections.flatMap((selection) => selection.fields.get(member) ?? []), ...edgeKeys],
-    ]),
-  );
   return {
-    request: { query, keyset, selection: { type, fields }, count: isCounted ? 'exact' : undefined },
+    request: {
+      query,
+      keyset,
+      selection: mergedSelection(type, [...selections, uniformSelection(type, edgeKeys)]),
+      count: isCounted ? 'exact' : undefined,
+    },
     render,
   };
 }

@@ -7,6 +7,7 @@ import { WHOLE_LIST } from '../../operation/selection';
 import type { RootAction } from '../schema/root-fields';
 import { type Arguments, queryOf } from './arguments';
 import type { Document, FieldGroup } from './document';
+import { planAggregate } from './plan-aggregate';
 import { planConnection } from './plan-connection';
 import { renderObject } from './render';
 
@@ -27,6 +28,10 @@ export function planRootField(
   const id = args.id as string | undefined;
   const view = (args.view ?? undefined) as string | undefined;
   const endpoint = { kind: 'objects', type, single: id !== undefined || action === 'me', view } as const;
+  const shape = view ? 'insideView' : 'anyView';
+  const version = (args.ifVersion ?? undefined) as string | undefined;
+  const precondition =
+    id === undefined || version === undefined ? undefined : { type, id, versions: [version] };
   const step = (operation: Operation, run: () => Promise<unknown>): Step => ({
     admit: () => session.admit(operation),
     run,
@@ -41,7 +46,7 @@ export function planRootField(
       endpoint,
       verb: 'GET',
       type,
-      shape: view ? 'insideView' : 'anyView',
+      shape,
       ...request,
     } as const;
     return step(operation, async () => render(await session.read(operation)));
@@ -49,7 +54,18 @@ export function planRootField(
 
   function save(verb: Verb, entries: readonly SaveEntry[]): Step {
     const selection = document.selectionOf(type, group);
-    const operation = { kind: 'save', endpoint, verb, type, entries, selection } as const;
+    const upsert =
+      action === 'upsertMany' ? { by: (args.by ?? undefined) as string[] | undefined } : undefined;
+    const operation = {
+      kind: 'save',
+      endpoint,
+      verb,
+      type,
+      entries,
+      selection,
+      upsert,
+      precondition,
+    } as const;
     return step(operation, async () => {
       const results = (await session.save(operation)).objects.map((object) =>
         renderObject(object, selection),
@@ -74,6 +90,11 @@ export function planRootField(
     case 'connection': {
       const plan = planConnection(document, type, args, group);
       return read(plan.request, (result) => plan.render(result));
+    }
+    case 'aggregate': {
+      const { request, render } = planAggregate(document, type, args, group);
+      const operation = { kind: 'aggregate', endpoint, verb: 'GET', type, shape, ...request } as const;
+      return step(operation, async () => (await session.aggregate(operation)).map(render));
     }
     case 'create':
       return save('POST', [{ input: args.input as Input }]);
@@ -101,6 +122,7 @@ export function planRootField(
         id,
         filter: EVERYTHING,
         cascades: true,
+        precondition,
       } as const;
       return step(operation, () => session.delete(operation).then(() => id));
     }

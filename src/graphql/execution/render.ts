@@ -1,5 +1,5 @@
 import { permissionLabel } from '../../management/inputs';
-import { elementsOf, type Scalar, type ValueKind } from '../../model/kinds';
+import { elementsOf, type Value, type ValueKind } from '../../model/kinds';
 import { permissionsOf } from '../../model/permissions';
 import { type ResultObject, valueOf } from '../../operation/result';
 import type { Field, Selection } from '../../operation/selection';
@@ -22,6 +22,8 @@ function renderField(object: ResultObject, field: Field): unknown {
   switch (field.kind) {
     case 'typename':
       return object.type.name;
+    case 'version':
+      return object.version ?? null;
     case 'permissions':
       return permissionsOf(object.rights).map(permissionLabel);
     case 'related': {
@@ -33,12 +35,13 @@ function renderField(object: ResultObject, field: Field): unknown {
       const value = valueOf(object, field.attribute);
       if (value === undefined) return null;
       if (kind.isArray) return elementsOf(value).map((element) => serialize(element, kind));
-      return value === null ? null : serialize(value as Scalar, kind);
+      return serialize(value, kind);
     }
   }
 }
 
-function serialize(value: Scalar, { element }: ValueKind): unknown {
+export function serialize(value: Value | undefined, { element }: ValueKind): unknown {
+  if (value === null || value === undefined) return null;
   if (element === 'Date') return new Date(value as number).toISOString();
   if (element === 'Json') return JSON.parse(value as string);
   return element === 'Long' ? String(value) : value;

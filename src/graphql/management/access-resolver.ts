@@ -3,7 +3,7 @@ import type { Exchange } from '../../http/exchange';
 import { PERMISSION_CHOICES } from '../../management/inputs';
 import { type Permission, permissionsOf, rightsOf } from '../../model/permissions';
 import type { AccessOperation, Verb } from '../../operation/operation';
-import { AdmittedBy, type Context } from './context';
+import { AdmittedBy, type Context, JoinsTransaction } from './context';
 
 @ArgsType()
 class ObjectArgs {
@@ -58,6 +58,7 @@ export class AccessResolver {
 
   @Mutation(() => Boolean, { nullable: true })
   @NeedsAccessGrant('PUT')
+  @JoinsTransaction()
   async setAccess(
     @Ctx() { exchange }: Context,
     @Args(() => SetAccessArgs) args: SetAccessArgs,
@@ -69,6 +70,7 @@ export class AccessResolver {
 
   @Mutation(() => Boolean, { nullable: true })
   @NeedsAccessGrant('DELETE')
+  @JoinsTransaction()
   async clearAccess(@Ctx() { exchange }: Context, @Args(() => EntryArgs) args: EntryArgs): Promise<boolean> {
     await exchange.session.changeAccess({
       ...operationOf(exchange, 'DELETE', args),

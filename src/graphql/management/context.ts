@@ -11,3 +11,8 @@ export type Admission = (exchange: Exchange, args: never) => Promise<void> | voi
 export function AdmittedBy(admission: Admission): MethodDecorator {
   return Extensions({ admission });
 }
+
+/** For a mutation that writes through its session alone, and so may be part of an atomic one. */
+export function JoinsTransaction(): MethodDecorator {
+  return Extensions({ joinsTransaction: true });
+}

@@ -2,6 +2,7 @@ import {
   type GraphQLEnumType,
   GraphQLObjectType,
   GraphQLSchema,
+  specifiedDirectives,
   specifiedScalarTypes,
   validateSchema,
 } from 'graphql';
@@ -13,8 +14,9 @@ import { InputTypes, SortDirection } from './input-types';
 import { callableMethodsOf, methodFields, mutationNameOf } from './method-fields';
 import { assertNoClashes, filterNamesOf, namesOf } from './names';
 import { OutputTypes, PageInfo } from './output-types';
-import { mutationFields, queryFields } from './root-fields';
+import { Atomic, mutationFields, queryFields } from './root-fields';
 import { DateTime, Long } from './scalars';
+import { subscriptionFields } from './subscription-fields';
 
 const schemas = new WeakMap<Model, GraphQLSchema>();
 
@@ -66,6 +68,11 @@ function buildSchema(model: Model): GraphQLSchema {
         ...managedMutations,
       },
     }),
+    subscription: new GraphQLObjectType({
+      name: 'SubscriptionRoot',
+      fields: subscriptionFields(model, inputs, outputs),
+    }),
+    directives: [...specifiedDirectives, Atomic],
     types: objectTypesOf(model)
       .filter(({ definition }) => !definition.isAbstract)
       .map((type) => outputs.object(type)),

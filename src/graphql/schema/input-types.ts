@@ -87,7 +87,7 @@ export class InputTypes {
     );
   }
 
-  private where(type: TypeModel): GraphQLInputObjectType {
+  where(type: TypeModel): GraphQLInputObjectType {
     return this.inputObject(namesOf(type).types.where, () => ({
       ...fieldsOf(type, (attribute) => (isSearchable(attribute) ? this.filterFor(attribute) : undefined)),
       ...sameType(['AND', 'OR'], listOf(this.where(type))),

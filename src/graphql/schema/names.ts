@@ -1,8 +1,9 @@
 import type { LocalAttribute, TypeModel } from '../../model/model';
 import { lowerFirst, plural, upperFirst } from '../../model/names';
 import { InvalidModel } from '../../model/problem';
+import type { AggregateFunction } from '../../operation/aggregate';
 
-/** Every GraphQL name that a type takes. Some are only reserved, so that using them later breaks no schema. */
+/** The GraphQL names of a type that another could clash with. */
 export function namesOf({ name }: TypeModel): Names {
   const single = lowerFirst(name);
   const list = plural(single) === single ? `${single}List` : plural(single);
@@ -22,6 +23,7 @@ export function namesOf({ name }: TypeModel): Names {
       changeEvent: `${name}ChangeEvent`,
     },
     queries: { single, list, connection: `${list}Connection`, aggregate: `${list}Aggregate` },
+    subscription: `${single}Changed`,
     mutations: {
       create: `create${name}`,
       createMany: `create${upperFirst(list)}`,
@@ -49,7 +51,23 @@ interface Names {
     string
   >;
   readonly queries: Record<'single' | 'list' | 'connection' | 'aggregate', string>;
+  readonly subscription: string;
   readonly mutations: Record<'create' | 'createMany' | 'upsertMany' | 'update' | 'delete', string>;
+}
+
+/** These cannot clash, as no name that a user gives starts with an underscore. */
+export function aggregateNamesOf({
+  name,
+}: TypeModel): Record<'grouping' | 'key' | AggregateFunction, string> {
+  const extremes = `_${name}Extremes`;
+  return {
+    grouping: `_${name}Grouping`,
+    key: `_${name}GroupKey`,
+    sum: `_${name}Sums`,
+    avg: `_${name}Averages`,
+    min: extremes,
+    max: extremes,
+  };
 }
 
 export function enumNameOf({ declaredBy, name }: LocalAttribute): string {

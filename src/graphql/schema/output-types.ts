@@ -93,6 +93,10 @@ export class OutputTypes {
             type: new GraphQLNonNull(listOf(this.permission)),
             description: "The caller's rights on this object.",
           },
+          _version: {
+            type: GraphQLString,
+            description: 'Changes with each write. Pass it as ifVersion to refuse a stale one.',
+          },
         };
       },
     };

@@ -1,4 +1,6 @@
 import {
+  DirectiveLocation,
+  GraphQLDirective,
   type GraphQLFieldConfig,
   type GraphQLFieldConfigArgumentMap,
   type GraphQLFieldConfigMap,
@@ -9,6 +11,7 @@ import {
   GraphQLString,
 } from 'graphql';
 import { type Model, objectTypesOf, type TypeModel } from '../../model/model';
+import { aggregateOf, groupingOf } from './aggregate-types';
 import { type InputTypes, listOf } from './input-types';
 import { namesOf } from './names';
 import type { OutputTypes } from './output-types';
@@ -16,13 +19,37 @@ import type { OutputTypes } from './output-types';
 /** What a generated root field does. These fields have no resolvers: each is planned as one operation. */
 export interface RootAction {
   readonly action:
-    'single' | 'me' | 'list' | 'connection' | 'create' | 'createMany' | 'upsertMany' | 'update' | 'delete';
+    | 'single'
+    | 'me'
+    | 'list'
+    | 'connection'
+    | 'aggregate'
+    | 'create'
+    | 'createMany'
+    | 'upsertMany'
+    | 'update'
+    | 'delete';
   readonly type: TypeModel;
 }
+
+export const Atomic = new GraphQLDirective({
+  name: 'atomic',
+  description: 'Runs all root fields in one transaction.',
+  locations: [DirectiveLocation.MUTATION],
+});
 
 type Fields = GraphQLFieldConfigMap<unknown, unknown>;
 
 const id = { type: new GraphQLNonNull(GraphQLID) };
+
+const ifVersion = {
+  type: GraphQLString,
+  description: 'Refuses the write unless this is the _version of the object.',
+};
+const by = {
+  type: listOf(GraphQLString),
+  description: 'The unique key to match by, or id. By default, any will do.',
+};
 
 function field(
   action: RootAction['action'],
@@ -55,6 +82,16 @@ export function queryFields(model: Model, inputs: InputTypes, outputs: OutputTyp
       ...inputs.queryArguments(type),
       ...{ first: count, after: cursor, last: count, before: cursor, view },
     });
+    fields[names.aggregate] = field(
+      'aggregate',
+      type,
+      new GraphQLNonNull(listOf(aggregateOf(type, inputs, outputs))),
+      {
+        where: { type: inputs.where(type) },
+        groupBy: { type: listOf(groupingOf(type)), description: 'Without it, there is one group.' },
+        ...{ limit: count, offset: count, view },
+      },
+    );
   }
   return fields;
 }
@@ -69,9 +106,9 @@ export function mutationFields(model: Model, inputs: InputTypes, outputs: Output
     const many = { inputs: { type: new GraphQLNonNull(listOf(inputs.input(type))) } };
     fields[names.create] = field('create', type, result, { input });
     fields[names.createMany] = field('createMany', type, listOf(result), many);
-    fields[names.upsertMany] = field('upsertMany', type, listOf(result), many);
-    fields[names.update] = field('update', type, result, { id, input });
-    fields[names.delete] = field('delete', type, GraphQLID, { id });
+    fields[names.upsertMany] = field('upsertMany', type, listOf(result), { ...many, by });
+    fields[names.update] = field('update', type, result, { id, input, ifVersion });
+    fields[names.delete] = field('delete', type, GraphQLID, { id, ifVersion });
   }
   return fields;
 }

@@ -2,6 +2,7 @@ import { distinct } from '../../model/collections';
 import { lowerFirst, pascalCase } from '../../model/names';
 import { CONTROL } from './control';
 import { DATES } from './dates';
+import { EVENTS } from './events';
 import { FILES } from './files';
 import { FINDING } from './finding';
 import { LISTS } from './lists';
@@ -28,6 +29,7 @@ export const SECTIONS: Readonly<Record<string, readonly ScriptFunction[]>> = {
   Text: TEXT,
   'Numbers and dates': [...NUMBERS, ...DATES],
   Files: FILES,
+  Events: EVENTS,
   'Mail and localization': [...LOCALIZATION, ...TEMPLATES, ...MAIL],
 };
 
