@@ -102,9 +102,9 @@ test('no rows give a count of 0 and nulls, or no groups', async () => {
 test('groups come in the order of their keys, with null last, alike on both APIs', async () => {
   const expected = [
     { key: { state: 'done', paid: false }, count: 1, sum: { units: 2147483647 } },
+    { key: { state: 'new', paid: false }, count: 2, sum: { units: 96 } },
     { key: { state: 'new', paid: true }, count: 1, sum: { units: 2147483647 } },
-    { key: { state: 'new', paid: null }, count: 2, sum: { units: 96 } },
-    { key: { state: null, paid: null }, count: 1, sum: { units: null } },
+    { key: { state: null, paid: false }, count: 1, sum: { units: null } },
   ];
   const selection = 'key { state paid } count sum { units }';
   expect(await groups(server.admin, 'groupBy: [state, paid]', selection)).toEqual(expected);

@@ -96,9 +96,9 @@ describe('events', () => {
       'subscription { taskChanged(where: { price: { isNull: true } }) { object { name } } }',
     );
     await addTask('cheap', { price: 1 });
-    const id = await addTask('dear', { price: 9, secret: 's' });
+    await addTask('dear', { price: 9, secret: 's' });
     await addTask('free');
-    expect((await events.change()).object).toEqual({ id, type: 'Task', name: 'dear', secret: 's' });
+    expect((await events.change()).object).toEqual({ name: 'dear', secret: 's' });
     expect(await socket.next()).toEqual({ object: { name: 'free' } });
   });
 

@@ -40,7 +40,7 @@ function hideLocations(document: DocumentNode): () => void {
 }
 
 /** A hint at the end of the message is kept whole or not at all, so that it can still be recognised and removed. */
-function shorten(error: GraphQLError): void {
+export function shorten(error: GraphQLError): void {
   const { message, nodes } = error;
   const hintAt = message.lastIndexOf(' Did you mean ');
   const end = Math.min(MAX_MESSAGE_LENGTH, hintAt < 0 ? Infinity : hintAt);

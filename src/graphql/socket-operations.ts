@@ -10,9 +10,12 @@ import {
 } from 'graphql';
 import type { SubscribePayload } from 'graphql-ws';
 import { Subscription } from '../engine/events/subscription';
+import type { Attempt } from '../engine/session';
 import { Exchange, type Services } from '../http/exchange';
 import { publicError } from '../http/failures';
+import { countAgain } from '../http/request-limit';
 import { RequestError } from '../operation/errors';
+import { shorten } from './bounded-validation';
 import { assertDocumentWithinLimits } from './document-limits';
 import { asBadInput, InvalidDocument, toGraphQLError, withoutHints } from './execution/errors';
 import { type DocumentRequest, executeDocument } from './execution/execute-document';
@@ -38,13 +41,15 @@ export class SocketOperations {
 
   async run({ query, operationName, variables }: SubscribePayload): Promise<Outcome> {
     const { engine } = this.services;
+    countAgain(this.reply.request);
     assertDocumentWithinLimits(query, engine.limits);
-    const ast = parse(query);
+    const ast = parse(query, { noLocation: true });
     const operation = getOperationAST(ast, operationName);
     if (!operation) throw new GraphQLError('operationName must name one operation of the document');
     const requestOf = (exchange: Exchange): DocumentRequest => {
       const schema = schemaFor(exchange.session.model);
       const errors = validate(schema, ast);
+      errors.forEach(shorten);
       if (errors.length > 0) throw new InvalidDocument(errors);
       return { exchange, schema, ast, operation, variables: variables ?? {} };
     };
@@ -75,7 +80,7 @@ export class SocketOperations {
     return errors.map((one) => (this.mayIntrospect ? one.toJSON() : withoutHints(one.toJSON())));
   }
 
-  private async open(attempt: Parameters<typeof Exchange.open>[1]): Promise<Exchange> {
+  private async open(attempt: Attempt): Promise<Exchange> {
     const exchange = await Exchange.open(this.services, attempt, this.reply.request, this.reply);
     this.isSignedIn = exchange.session.caller.kind !== 'anonymous';
     this.mayIntrospect = exchange.session.gate.passes({ kind: 'schema' }, 'GET');

@@ -1,6 +1,13 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { type ExecutionArgs, GraphQLSchema, parse } from 'graphql';
-import { CloseCode, type Context, handleProtocols, makeServer, type ServerOptions } from 'graphql-ws';
+import {
+  CloseCode,
+  type Context,
+  handleProtocols,
+  makeServer,
+  type ServerOptions,
+  type SubscribePayload,
+} from 'graphql-ws';
 import { type WebSocket, WebSocketServer } from 'ws';
 import { isFromOwnOrTrustedOrigin } from '../http/credentials';
 import type { Services } from '../http/exchange';
@@ -62,7 +69,7 @@ export class Sockets {
       async execute({ contextValue }: ExecutionArgs) {
         try {
           assertWithin(limits, 'maxSubscriptions', open);
-          return await operations.run(contextValue as Parameters<SocketOperations['run']>[0]);
+          return await operations.run(contextValue as SubscribePayload);
         } catch (error) {
           return failing(error);
         }
