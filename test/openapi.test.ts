@@ -5,9 +5,10 @@ import { join } from 'node:path';
 import { hasChinook, idOf, loadChinook } from './support/chinook';
 import { outcome } from './support/client';
 import { imported } from './support/folders';
+import { Mailbox } from './support/mailbox';
 import { conformingClient, documentOf, operationsIn, verdictsOn } from './support/openapi';
 import { runCommand } from './support/process';
-import { ANONYMOUS, MISSING_ID, serverForAll, SIGNED_IN } from './support/server';
+import { ANONYMOUS, MISSING_ID, serverForAll, SIGNED_IN, TestServer } from './support/server';
 
 const VALID = { valid: true };
 
@@ -284,6 +285,47 @@ describe('an application with every kind of attribute', () => {
     expect(buildSchema(sdl.output).getQueryType().getFields()).toHaveProperty('moonshots');
     expect(JSON.parse(forAnn.output)).toEqual(await documentOf(ann));
     expect(forNobody).toEqual({ status: 1, output: '', errors: 'error: there is no user "nobody"\n' });
+  });
+});
+
+describe('further ways to sign in', () => {
+  const mailbox = new Mailbox();
+  const server = new TestServer();
+  beforeAll(async () => {
+    await Promise.all([mailbox.start(), server.start()]);
+    await server.grant('_openapi', ANONYMOUS.GET);
+    for (const signature of ['_registration', '_resetPassword'])
+      await server.grant(signature, ANONYMOUS.POST);
+  });
+  afterAll(() => server.stop().then(() => mailbox.stop()));
+
+  test('API keys are as described', async () => {
+    const send = conformingClient(server.admin, await documentOf(server.admin));
+    const { result } = await send('POST /_apiKeys', {}, { name: 'ci', expiresAt: '2999-01-01T00:00:00Z' });
+    expect((await send('GET /_apiKeys')).result).toHaveLength(1);
+    expect((await send('DELETE /_apiKeys/{id}', result)).status).toBe(200);
+  });
+
+  test('registration, password reset and the issuer appear once they are switched on', async () => {
+    const before = await documentOf(server.anonymous);
+    expect([operationsIn(before), before.components.securitySchemes.openIdConnect]).toEqual([[], undefined]);
+    const page = 'http://127.0.0.1/page';
+    Object.assign(server.options, {
+      ...{ registrationUrl: page, passwordResetUrl: page, mailFrom: 'app@app.example', smtpUrl: mailbox.url },
+      ...{ oidcIssuer: mailbox.url.replace('smtp', 'http'), oidcAudience: 'app' },
+    });
+    await server.restart();
+    const document = await documentOf(server.anonymous);
+    const forAdmin = await documentOf(server.admin);
+    expect(await verdictsOn(document, forAdmin)).toEqual([VALID, VALID]);
+    expect(forAdmin.security).toContainEqual({ openIdConnect: [] });
+
+    const send = conformingClient(server.anonymous, document);
+    for (const [path, status] of Object.entries({ '/_registration': 201, '/_resetPassword': 200 })) {
+      await send(`POST ${path}`, {}, { eMail: 'ann@app.example' });
+      const body = { token: (await mailbox.next()).token, password: 'a new password' };
+      expect((await send(`POST ${path}/confirm`, {}, body)).status).toBe(status);
+    }
   });
 });
 

@@ -78,6 +78,7 @@ describe('the command', () => {
       return errors;
     };
     expect(await failure('serve', '--port', new URL(url).port)).toMatch(/port \d+ is in use/);
+    expect(await failure('serve', '--prot', '1')).toMatch(/unknown option '--prot'.*--port/);
     expect(await failure('serve', '--port', 'x')).toMatch(/--port/);
     expect(await failure('serve', '--database', 'mysql://me:secret@127.0.0.1/db')).toMatch(
       /^(?!.*secret).*SQLite file or a postgres/,

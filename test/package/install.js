@@ -2,7 +2,16 @@
 const assert = require('node:assert/strict');
 const { execFileSync, spawn, spawnSync } = require('node:child_process');
 const { once } = require('node:events');
-const { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } = require('node:fs');
+const {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} = require('node:fs');
 const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 const { after, before, describe, test } = require('node:test');
@@ -123,6 +132,20 @@ for (const [source, specifierOf] of Object.entries({ 'npm pack': packed, 'a git 
     });
 
     if (specifierOf !== packed) return;
+    test('--help has every command and option that the manual of the server names', () => {
+      const manual = readFileSync(join(ROOT, 'docs/server.md'), 'utf8');
+      const namesIn = (text, pattern) => new Set([...text.matchAll(pattern)].map(([, name]) => name));
+      const commands = namesIn(schemagate('--help').stdout, /^ {2}([a-z-]+) \[options\]/gm);
+      assert.deepEqual(commands, namesIn(manual, /`schemagate ([a-z-]+)/g));
+      const offered = namesIn(schemagate('serve', '--help').stdout, /^ {2}(--[a-z-]+)/gm);
+      const named = [...namesIn(manual, /(?:^\| |`, )`(--[a-z-]+)`/gm)];
+      assert.ok(named.length > 20);
+      assert.deepEqual(
+        named.filter((name) => !offered.has(name)),
+        [],
+      );
+    });
+
     test('a program compiles against the declarations under strict, and runs', () => {
       install(
         project,
