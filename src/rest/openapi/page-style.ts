@@ -12,7 +12,7 @@ code, h3 { font-family: ui-monospace, monospace; font-size: 0.92em; overflow-wra
 details { margin: 0.4rem 0; border: 1px solid var(--line); border-radius: 6px; }
 details > div { padding: 0 1rem 1rem; overflow-x: auto; }
 summary { padding: 0.45rem 0.75rem; cursor: pointer; }
-summary b { display: inline-block; width: 4.2em; font-size: 0.85em; }
+summary b { display: inline-block; width: 5em; font-size: 0.85em; }
 small { color: var(--faint); font-size: 0.92em; }
 summary small { margin-left: 0.75em; }
 .get { color: light-dark(#0b57b8, #8ab8ff); }
