@@ -1,5 +1,6 @@
 const js = require('@eslint/js');
 const { defineConfig } = require('eslint/config');
+const reactHooks = require('eslint-plugin-react-hooks');
 const globals = require('globals');
 const typescript = require('typescript-eslint');
 
@@ -7,6 +8,7 @@ const typescript = require('typescript-eslint');
 const CORE = ['model', 'operation'];
 const FRONT_DOOR = [...CORE, 'access', 'identity', 'engine', 'management', 'http'];
 const LAYERS = {
+  admin: [],
   model: [],
   operation: ['model'],
   store: CORE,
@@ -32,7 +34,7 @@ const importDirection = {
     function check({ source }) {
       if (!LAYERS[from] || !source?.value?.startsWith('.')) return;
       const to = layerOf(resolve(dirname(context.filename), source.value));
-      if (to !== from && !LAYERS[from].includes(to))
+      if (to !== from && !LAYERS[from].includes(to) && !source.value.endsWith('.md?raw'))
         context.report({ node: source, message: `${from} may not import ${to}` });
     }
     return {
@@ -50,7 +52,7 @@ module.exports = defineConfig(
   { languageOptions: { globals: globals.node } },
   { files: ['**/*.js'], languageOptions: { sourceType: 'commonjs' } },
   {
-    files: ['src/**/*.ts', 'ormconfig.ts'],
+    files: ['src/**/*.{ts,tsx,mts}', 'ormconfig.ts'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     plugins: { schemagate: { rules: { 'import-direction': importDirection } } },
@@ -60,6 +62,23 @@ module.exports = defineConfig(
       '@typescript-eslint/no-non-null-assertion': 'error',
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
       eqeqeq: 'error',
+    },
+  },
+  {
+    files: ['src/admin/**/*.{ts,tsx}'],
+    languageOptions: { globals: globals.browser },
+    plugins: { 'react-hooks': reactHooks },
+    rules: {
+      'react-hooks/rules-of-hooks': 'error',
+      'react-hooks/exhaustive-deps': 'error',
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            ':matches(Identifier, JSXIdentifier)[name=/^(dangerouslySetInnerHTML|innerHTML|outerHTML|insertAdjacentHTML)$/]',
+          message: 'Stored text is shown as text.',
+        },
+      ],
     },
   },
   {
