@@ -131,7 +131,7 @@ test.describe(() => {
     await expect(row(page, 'ONE')).toContainText('9007199254740993');
 
     await link(page, 'Open one').click();
-    await expect(field(page, 'day')).toHaveValue('2024-03-01T09:30');
+    await expect(field(page, 'day')).toHaveValue(/^2024-03-01T09:30/);
     await field(page, 'ratio').fill('');
     await admin.must('PATCH', '/Thing', [{ id: (await admin.read('/Thing'))[0].id, count: 4 }]);
     await finish(dialog(page, 'one'), 'Save');

@@ -61,7 +61,7 @@ export const test = base.extend({
 
 export const button = (scope, name) => scope.getByRole('button', { name, exact: true });
 export const link = (scope, name) => scope.getByRole('link', { name, exact: true });
-export const field = (scope, name) => scope.getByLabel(name, { exact: true });
+export const field = (scope, name) => scope.getByLabel(name, { exact: true }).filter({ visible: true });
 export const dialog = (page, name) => page.getByRole('dialog', { name, exact: typeof name === 'string' });
 export const row = (scope, text) => scope.getByRole('row').filter({ hasText: text });
 export const go = (page, name) => link(page.getByRole('navigation', { name: 'Screens' }), name).click();
