@@ -111,13 +111,17 @@ test('a file is replaced only on request, and only by a whole backup', async () 
   const folder = newFolder();
   writeFileSync(join(folder, 'dump'), '#!/bin/sh\necho "$4 $PGPASSWORD" > "${3#--file=}"', { mode: 0o755 });
   const { database } = server.store;
+  const { password } = new URL(database);
+  const escaped = Buffer.from(password).toString('hex').replace(/../g, '%$&');
   await backUp(join(folder, 'out'), [
     '--pg-dump',
     join(folder, 'dump'),
     '--database',
-    database.replace('@', ':p%40ss@'),
+    database.replace(`:${password}@`, `:${escaped}@`),
   ]);
-  expect(readFileSync(join(folder, 'out'), 'utf8')).toBe(`--dbname=${database} p@ss\n`);
+  expect(readFileSync(join(folder, 'out'), 'utf8')).toBe(
+    `--dbname=${database.replace(`:${password}@`, '@')} ${password}\n`,
+  );
 });
 
 test('reset-password reaches a running server, and ends sessions and keys there', async () => {
