@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { createServer, defineMethod, Refusal } from '../src';
 import { outcome } from './support/client';
 import { createDatabase, sqliteDriver } from './support/database';
+import { openStream, socketClient, subscribe, untilHeard } from './support/events';
 import { exported, imported, scratchFolders } from './support/folders';
 import { ADMIN_PASSWORD, serverForAll, SIGNED_IN, TestServer } from './support/server';
 
@@ -272,6 +273,20 @@ describe.each(['', '/data/v1'])('mounted under %j', (prefix) => {
     const { headers } = await anonymous.post('/login', { name: 'admin', password: ADMIN_PASSWORD });
     expect(headers.get('set-cookie')).toContain(`Path=${prefix || '/'};`);
     expect((await admin.send('GET', '/structr/openapi')).body.servers).toEqual([{ url: mounted.url }]);
+  });
+
+  test('events arrive as a stream and over a WebSocket', async () => {
+    const socket = socketClient(admin);
+    const inbox = subscribe(socket, 'subscription { noteChanged { object { name } } }');
+    await untilHeard(inbox, (name) => admin.create('Note', { name }));
+    const stream = await openStream(admin, '/Note/_events');
+    await admin.create('Note', { name: 'live' });
+    expect([await inbox.next(), await stream.change()]).toMatchObject([
+      { object: { name: 'live' } },
+      { object: { name: 'live' } },
+    ]);
+    stream.close();
+    await socket.dispose();
   });
 
   test('the host keeps its parsers, headers, limits and error handlers', async () => {

@@ -3,10 +3,10 @@ import { buildSchema } from 'graphql';
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { hasChinook, idOf, loadChinook } from './support/chinook';
-import { outcome } from './support/client';
+import { openStream } from './support/events';
 import { imported } from './support/folders';
 import { Mailbox } from './support/mailbox';
-import { conformingClient, documentOf, operationsIn, verdictsOn } from './support/openapi';
+import { conformingClient, documentOf, faultFinder, operationsIn, verdictsOn } from './support/openapi';
 import { runCommand } from './support/process';
 import { ANONYMOUS, MISSING_ID, serverForAll, SIGNED_IN, TestServer } from './support/server';
 
@@ -134,9 +134,11 @@ describe('an application with every kind of attribute', () => {
     );
     const document = await documentOf(admin);
     const send = conformingClient(admin, document);
-    const isWanted = (operation) =>
-      isOn ? operation.startsWith('GET /Project/') : /^GET (?!.*(_content|_explain|_events))/.test(operation);
-    const reads = operationsIn(document).filter(isWanted);
+    const reads = operationsIn(document).filter(
+      (operation) =>
+        operation.startsWith(isOn ? 'GET /Project/' : 'GET ') &&
+        !/_content|_explain|_events|EventSource/.test(operation),
+    );
     let answered = 0;
     for (const operation of reads) {
       const type = operation.split('/')[1];
@@ -156,7 +158,8 @@ describe('an application with every kind of attribute', () => {
     const [id] = (await send('POST /Project', {}, values)).result;
     const steps = [
       [200, 'PUT /Project/{id}', { size: null, steps: { add: [] } }],
-      [200, 'PATCH /Project', [{ id, size: 4 }]],
+      [200, 'PATCH /Project?_by=id', [{ id, size: 4 }]],
+      [200, 'GET /Project/_aggregate?_groupBy=state&_groupBy=owner&_sum=big&_avg=size&_min=day&_max=due'],
       [201, 'POST /Project/{id}/steps', { name: 'Launch', effort: 1 }],
       [200, 'GET /Project/{id}/info?_outputNestingDepth=0'],
       [200, 'GET /Project/all?_pageSize=1&_serializeNulls=false'],
@@ -182,6 +185,31 @@ describe('an application with every kind of attribute', () => {
     expect((await conformingClient(ann, await documentOf(admin))('GET /Project')).status).toBe(401);
   });
 
+  test('versions and events are as described', async () => {
+    const document = await documentOf(admin);
+    const { get, put } = document.paths['/structr/rest/Chore/{id}'];
+    expect(get.responses[200].headers).toHaveProperty('ETag');
+    expect(put.parameters).toContainEqual({ $ref: '#/components/parameters/ifMatch' });
+
+    const stream = await openStream(admin, '/Chore/info/_events');
+    const id = await admin.create('Chore', { effort: 5 });
+    const described = document.paths['/structr/rest/Chore/info/_events'].get.responses[200].content;
+    const { $ref } =
+      described[stream.response.headers.get('content-type').split(';')[0]].schema['x-event-data'];
+    const faultsIn = faultFinder(document);
+    expect(faultsIn($ref, await stream.change())).toEqual([]);
+
+    const { headers } = await admin.get(`/Chore/${id}`);
+    const send = conformingClient(admin.with({ 'if-match': headers.get('etag') }), document);
+    expect((await send('PUT /Chore/{id}', { id }, { effort: 6 })).status).toBe(200);
+    expect((await send('DELETE /Chore/{id}', { id })).status).toBe(412);
+    await admin.must('DELETE', `/Chore/${id}`);
+    const [, deletion] = [await stream.change(), await stream.change()];
+    stream.close();
+    expect([deletion.kind, faultsIn($ref, deletion)]).toEqual(['DELETED', []]);
+    expect(faultsIn($ref, { ...deletion, kind: 'LOST' })).not.toEqual([]);
+  });
+
   test('it lists exactly the operations that the gate lets the caller use', async () => {
     await server.grant('Project/_Info', SIGNED_IN.GET);
     await server.grant('Chore/_id', SIGNED_IN.GET | SIGNED_IN.DELETE);
@@ -200,6 +228,8 @@ describe('an application with every kind of attribute', () => {
       'GET /Project/info',
       'GET /Project/{id}/info',
       'PUT /Project/{id}/size',
+      'GET /Project/info/_aggregate',
+      'GET /Project/info/_events',
       'POST /Project/{id}/close',
       'GET /Project/{id}/_access',
     ]);
@@ -209,7 +239,13 @@ describe('an application with every kind of attribute', () => {
     );
     for (const operation of all) {
       const [verb, path] = operation.replace(/\{\w+\}/g, MISSING_ID).split(' ');
-      const isDenied = outcome(await ann.rest(verb, path))[1] === 'grant_missing';
+      // Only the status is read, as a stream has no end.
+      const response = await fetch(`${server.url}/structr/rest${path}`, {
+        method: verb,
+        headers: ann.headers,
+      });
+      await response.body.cancel();
+      const isDenied = response.status === 401;
       expect([operation, isDenied]).toEqual([operation, !listed.includes(operation)]);
     }
   });

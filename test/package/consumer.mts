@@ -10,9 +10,17 @@ const repeat = defineMethod({
     return text.repeat(times ?? 1);
   },
 });
-const nameOf = defineMethod({ type: 'User', name: 'nameOf', run: ({ self, data }) => data.get<string>(self, 'name') });
+const nameOf = defineMethod({
+  type: 'User',
+  name: 'nameOf',
+  run: ({ self, data }) => data.get<string>(self, 'name'),
+});
 
-const options: ServerOptions = { database: 'library.db', adminPassword: 'a secret', methods: [repeat, nameOf] };
+const options: ServerOptions = {
+  database: 'library.db',
+  adminPassword: 'a secret',
+  methods: [repeat, nameOf],
+};
 const server: Server = await createServer(options);
 const app = Fastify();
 await app.register(server.plugin, { prefix: '/data' });

@@ -43,14 +43,22 @@ function closed(part) {
     : copy;
 }
 
-/** Returns a function that sends a request, and fails unless its body and its answer are as the document says. */
-export function conformingClient(client, document) {
+/** Returns a function that lists where a value departs from the schema at a reference. */
+export function faultFinder(document) {
   const ajv = addFormats(new Ajv({ strict: false, validateSchema: false, inlineRefs: false }));
   // The numbers are past the validator's idea of 64 bits.
   ajv.addFormat('int64', true).addSchema(closed(document), 'api');
+  return (reference, value) => {
+    const validate = ajv.getSchema(`api${reference}`);
+    return validate(value) ? [] : validate.errors;
+  };
+}
+
+/** Returns a function that sends a request, and fails unless its body and its answer are as the document says. */
+export function conformingClient(client, document) {
+  const faultsIn = faultFinder(document);
   function expectConforming(pointer, value, request) {
-    const validate = ajv.getSchema(`api${pointer}/content/application~1json/schema`);
-    expect([request, validate(value) ? [] : validate.errors]).toEqual([request, []]);
+    expect([request, faultsIn(`${pointer}/content/application~1json/schema`, value)]).toEqual([request, []]);
   }
   return async (operation, ids = {}, payload?) => {
     const [verb, template, query = ''] = operation.split(/ |(?=\?)/);

@@ -95,6 +95,7 @@ async function nonAdminsAmong(
 
 function verbsServedBy(endpoint: Endpoint): Verb[] {
   if (endpoint.kind === 'service' && endpoint.signature === '_apiKeys') return ['GET', 'POST', 'DELETE'];
+  if (endpoint.kind === 'service' && endpoint.signature === '_eventSource') return ['GET'];
   if (endpoint.kind === 'service') return endpoint.signature === '_openapi' ? ['GET', 'HEAD'] : ['POST'];
   if (endpoint.kind === 'method') return [endpoint.method.definition.httpVerb];
   if (endpoint.kind === 'access') return ['GET', 'PUT', 'DELETE', 'HEAD'];

@@ -3,6 +3,7 @@ import { addAccessPaths } from './access-paths';
 import { addApiKeyPaths, addSelfServicePaths } from './account-paths';
 import type { Audience } from './audience';
 import { Draft } from './draft';
+import { addBroadcastPath, addFacetPaths } from './facet-paths';
 import { addFilePaths } from './file-paths';
 import { addMethodPaths, GLOBAL_METHODS_TAG } from './method-paths';
 import { addObjectPaths } from './object-paths';
@@ -32,8 +33,9 @@ export function openApiDocument(audience: Audience): OpenApiDocument {
   if (caller.kind !== 'anonymous') for (const add of [addOwnRecordPaths, addApiKeyPaths]) add(draft);
   addMethodPaths(draft, undefined);
   for (const type of types)
-    for (const add of [addObjectPaths, addMethodPaths, addAccessPaths]) add(draft, type);
+    for (const add of [addObjectPaths, addFacetPaths, addMethodPaths, addAccessPaths]) add(draft, type);
   addFilePaths(draft);
+  addBroadcastPath(draft);
   addServicePaths(draft);
   draft.finish();
 

@@ -4,7 +4,14 @@ import { entryOf } from '../../model/collections';
 import type { Attribute, Model, TypeModel } from '../../model/model';
 import { type Endpoint, type Verb, VERBS } from '../../operation/operation';
 import { errorResponses } from './responses';
-import type { Components, OpenApiDocument, Operation, Reference } from './specification';
+import type { Components, OpenApiDocument, Operation, Parameter, Reference } from './specification';
+
+const IF_MATCH: Parameter = {
+  name: 'If-Match',
+  in: 'header',
+  description: 'An ETag of the object. If it has changed since, the write is refused',
+  schema: { type: 'string' },
+};
 
 export interface Route {
   readonly verb: Verb;
@@ -33,11 +40,17 @@ export class Draft {
   add({ verb, path, endpoint, isOpen }: Route, describe: () => Operation): void {
     if (!(isOpen ?? this.gate.passes(endpoint, verb))) return;
     const { parameters = [], responses, ...operation } = describe();
-    const all = [...[...path.matchAll(/\{(\w+)\}/g)].map(([, name = '']) => this.idIn(name)), ...parameters];
+    const takesVersion =
+      verb !== 'GET' && 'single' in endpoint && endpoint.single && endpoint.type?.storage === 'objects';
+    const all = [
+      ...[...path.matchAll(/\{(\w+)\}/g)].map(([, name = '']) => this.idIn(name)),
+      ...parameters,
+      ...(takesVersion ? [this.component('parameters', 'ifMatch', () => IF_MATCH)] : []),
+    ];
     (this.paths[path] ??= {})[verb.toLowerCase()] = {
       ...operation,
       ...(all.length > 0 && { parameters: all }),
-      responses: { ...errorResponses(this, verb, path), ...responses },
+      responses: { ...errorResponses(this, verb, path, takesVersion), ...responses },
       'x-signature': signatureOf(endpoint),
     };
   }

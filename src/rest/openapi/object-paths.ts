@@ -12,7 +12,7 @@ import type { Draft } from './draft';
 import { attributeInput, inputSchema, isWritable } from './input-schemas';
 import { attributeSchema, viewSchema } from './output-schemas';
 import { filters, LISTING, options, RENDERING } from './query-parameters';
-import { created, cutNotice, done, envelope, listEnvelope } from './responses';
+import { created, cutNotice, done, envelope, listEnvelope, VERSION_HEADER } from './responses';
 import { jsonBody, listOf, objectOf, type Operation, type Schema, TEXT } from './specification';
 
 /** A URL that addresses objects, before any view. */
@@ -128,7 +128,8 @@ function addCollection(draft: Draft, place: Place): void {
   }));
   if (type.storage !== 'links') {
     add(draft, place, 'PATCH', 'upsert', () => ({
-      summary: 'Update the entries that have an id, and create the others',
+      summary: 'Update the objects that have the id or the unique values of an entry, and create the others',
+      parameters: type.storage === 'objects' ? options(draft, '_by') : [],
       description: 'Creating also needs the grant for POST.',
       requestBody: bulkBody(inputSchema(draft, type, 'upsert')),
       responses: { 200: done(draft) },
@@ -147,7 +148,12 @@ export function addSingle(draft: Draft, place: Place, subject = `one ${place.end
   addReads(draft, place, type, 'get', (view) => ({
     summary: `Read ${subject}`,
     parameters: options(draft, ...RENDERING),
-    responses: { 200: envelope('The object', viewSchema(draft, type, view), { info: cutNotice(draft) }) },
+    responses: {
+      200: {
+        ...envelope('The object', viewSchema(draft, type, view), { info: cutNotice(draft) }),
+        ...(type.storage === 'objects' && { headers: VERSION_HEADER }),
+      },
+    },
   }));
   for (const [verb, action] of type.storage === 'links'
     ? []

@@ -109,6 +109,7 @@ function shapeOf(schema: Schema): Markup {
 /** In one line, much as TypeScript would write it. */
 function typeOf(schema: Schema): Markup {
   const { $ref, anyOf, items, properties, required, type, format } = schema;
+  if (schema['x-event-data']) return markup`events with ${typeOf(schema['x-event-data'])}`;
   if ($ref) return markup`<a href="#schema-${nameOf($ref)}">${nameOf($ref)}</a>`;
   if (anyOf) return joined(anyOf.map(typeOf), ' | ');
   if (schema.enum) return markup`${schema.enum.map((value) => JSON.stringify(value)).join(' | ')}`;

@@ -13,6 +13,8 @@ const OPTIONS = {
   _loose: [FLAG, 'Text filters match substrings, and ignore case'],
   _outputNestingDepth: [COUNT, 'How many levels of related objects are rendered. The default is 3'],
   _serializeNulls: [FLAG, 'With false, null attributes are left out'],
+  _groupBy: [listOf(TEXT), 'Attributes to group by, or paths through to-one attributes'],
+  _by: [listOf(TEXT), 'The attributes of the one unique key to match by, or id to create under an unused id'],
   _allowDataLoss: [FLAG, 'Go ahead with a schema change that destroys values'],
 } satisfies Record<string, [Schema, string]>;
 
@@ -33,18 +35,19 @@ export function options(draft: Draft, ...names: readonly (keyof typeof OPTIONS)[
   });
 }
 
-/** One for each attribute that the gate lets the caller filter by. `ledBy` is the view of the URL, if it has one. */
-export function filters(draft: Draft, type: TypeModel, ledBy: readonly string[]): Reference[] {
-  const { gate } = draft;
+/** What the gate lets the caller filter, sort and group by. `ledBy` is the view of the URL, if it has one. */
+export function queryableAttributes({ gate }: Draft, type: TypeModel, ledBy: readonly string[]): Attribute[] {
   const scope = new ViewScope(gate, { type, ledBy, nested: false, ownGrants: 'list' });
   const isShown = (attribute: Attribute): boolean =>
     gate.isOpenToAll ||
     attribute.name === 'id' ||
     type.family.every((member) => scope.viewsShowing(member, attribute).length > 0);
-  const usable = [...type.attributes.values()].filter(
-    (attribute) => isSearchable(attribute) && isShown(attribute),
-  );
-  return [...usable.map((attribute) => filterBy(draft, attribute)), ...options(draft, '_loose')];
+  return [...type.attributes.values()].filter((attribute) => isSearchable(attribute) && isShown(attribute));
+}
+
+export function filters(draft: Draft, type: TypeModel, ledBy: readonly string[]): Reference[] {
+  const attributes = queryableAttributes(draft, type, ledBy);
+  return [...attributes.map((attribute) => filterBy(draft, attribute)), ...options(draft, '_loose')];
 }
 
 function filterBy(draft: Draft, attribute: Attribute): Reference {

@@ -22,16 +22,24 @@ const FAILURES = {
   default: ['failure', 'Any other refusal, such as 413, 429 or 503, or a fault of the server'],
 } as const;
 
-export function failure(draft: Draft, status: keyof typeof FAILURES): Reference {
+export const VERSION_HEADER = { ETag: { description: "The object's version, for If-Match", schema: TEXT } };
+
+function failure(draft: Draft, status: keyof typeof FAILURES): Reference {
   const [name, description] = FAILURES[status];
   return draft.component('responses', name, () => ({ description, content: json(errorSchema(draft)) }));
 }
 
-export function errorResponses(draft: Draft, verb: Verb, path: string): Record<string, Reference> {
+export function errorResponses(
+  draft: Draft,
+  verb: Verb,
+  path: string,
+  takesVersion: boolean,
+): Record<string, Reference> {
   const statuses = [
     ...([400, 401] as const),
     ...(verb === 'GET' ? [] : ([403, 409, 422] as const)),
     ...(path.includes('{') ? ([404] as const) : []),
+    ...(takesVersion ? ([412] as const) : []),
     'default' as const,
   ];
   return Object.fromEntries(statuses.map((status) => [status, failure(draft, status)]));
@@ -84,7 +92,10 @@ export function cutNotice(draft: Draft): Schema {
 }
 
 export function done(draft: Draft): Reference {
-  return draft.component('responses', 'done', () => envelope('Done. The result is empty', listOf({})));
+  return draft.component('responses', 'done', () => ({
+    ...envelope('Done. The result is empty', listOf({})),
+    headers: { ETag: { description: 'The new version, after an update with If-Match', schema: TEXT } },
+  }));
 }
 
 export function created(draft: Draft): Reference {

@@ -15,6 +15,7 @@ export interface Schema {
   readonly anyOf?: readonly Schema[];
   readonly contentMediaType?: string;
   readonly writeOnly?: boolean;
+  readonly 'x-event-data'?: Schema;
 }
 
 export interface Reference {
