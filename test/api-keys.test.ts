@@ -60,6 +60,15 @@ describe('with the grant', () => {
     expect(await user.read('/_apiKeys')).toEqual([]);
   });
 
+  test('revocation ends an open stream of events', async () => {
+    const issued = await issue(user);
+    const stream = await fetch(`${server.url}/structr/rest/User/_events`, {
+      headers: bearing(issued).headers,
+    });
+    await user.must('DELETE', `/_apiKeys/${issued.id}`);
+    expect(await stream.text()).toMatch(/event: error\n.*invalid_token/);
+  });
+
   test('GraphQL issues, lists and revokes', async () => {
     const expiresAt = '2999-01-01T00:00:00.000Z';
     const { issueApiKey } = await user.data(

@@ -158,11 +158,12 @@ describe('a token from the issuer', () => {
     expect((await (await as({ sub: 'x', aud: ['another', AUDIENCE] })).get('/me')).status).toBe(200);
   });
 
-  test('stops working when it expires, although it is remembered', async () => {
-    const end = Date.now() + 1500;
+  test('stops working when it expires, although it is remembered, and ends an open stream', async () => {
+    const end = Date.now() + 2500;
     const caller = await as({ sub: 'brief', exp: end / 1000 });
     await caller.read('/me');
-    await sleep(end - Date.now() + 10);
+    const stream = await fetch(`${server.url}/structr/rest/User/_events`, { headers: caller.headers });
+    expect(await stream.text()).toMatch(/event: error\n.*has expired/);
     expect(outcome(await caller.get('/me'))).toEqual(REFUSED);
   });
 
