@@ -23,7 +23,7 @@ const INPUTS = [
   ],
   ['Values under `in`', 50_000, (size) => filtered({ name: { in: numbered(size, String) } })],
   ['Aliases of an attribute', 500, (size) => graphql(`{ tracks { ${aliases(size, 'name')} } }`)],
-  ['Aliases of a list', 200, (size) => graphql(`{ ${aliases(size, 'tracks(limit: 5) { id }')} }`)],
+  ['Aliases of a list', 150, (size) => graphql(`{ ${aliases(size, 'tracks(limit: 5) { id }')} }`)],
   [
     'Aliases beside a variable of 100 times as many values',
     200,
@@ -102,7 +102,8 @@ async function growth(server, { title, usual, make, stored }) {
   const at = (size) => costsOf(server, (round) => make(size - round), check);
   await at(usual - ROUNDS);
   const [small, large] = [await at(usual), await at(usual * 10)];
-  row(title, usual, small.ms, large.ms, (large.ms / small.ms).toFixed(1), small.megabytes, large.megabytes);
+  const ratios = ['ms', 'cpuMs'].map((key) => (large[key] / small[key]).toFixed(1));
+  row(title, usual, small.ms, large.ms, ...ratios, small.megabytes, large.megabytes);
 }
 
 async function main() {
@@ -114,10 +115,11 @@ async function main() {
     'ms',
     'At ten times, ms',
     'Ratio',
+    'Ratio of CPU',
     'Rise, MB',
     'At ten times, MB',
   );
-  row('---', ...Array(6).fill('--:'));
+  row('---', ...Array(7).fill('--:'));
   for (const input of INPUTS.filter(chosen)) await withServer((server) => growth(server, input));
 }
 
