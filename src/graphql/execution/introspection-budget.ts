@@ -54,7 +54,7 @@ function partsOf(schema: GraphQLSchema): number {
   let parts = 0;
   for (const type of Object.values(schema.getTypeMap())) {
     parts += 1 + (isEnumType(type) ? type.getValues().length : 0);
-    const fields: object[] = 'getFields' in type ? Object.values(type.getFields()) : [];
+    const fields = 'getFields' in type ? Object.values<object>(type.getFields()) : [];
     for (const field of fields) parts += 1 + ((field as Partial<AnyField>).args?.length ?? 0);
   }
   return parts;
