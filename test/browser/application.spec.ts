@@ -131,3 +131,26 @@ test('stored text is text on every screen, and the policy stops markup that got 
   expect(violated).toBe('script-src-elem');
   refusals.push(expect.stringContaining('Content Security Policy'));
 });
+
+test.describe(() => {
+  test.use({ prefix: '/data' });
+
+  test('it works under a prefix, where the REST console listens for events', async ({ page, admin }) => {
+    await admin.create('SchemaNode', { name: 'Book' });
+    await admin.create('ResourceAccess', { signature: 'Book', flags: 16, visibleToPublicUsers: true });
+    await open(page, 'schema/types/User');
+    await button(page, 'Settings').click();
+    await page.getByLabel('visible to authenticated users').check();
+    await finish(dialog(page, 'Settings of User'), 'Save');
+    await finish(dialog(page, 'User'), 'Close');
+    await go(page, 'REST');
+    await field(page, 'Path').fill('/Book/_events');
+    await button(page, 'Send').click();
+    await expect(field(page, 'Signature')).toHaveText('Book');
+    await admin.create('Book', [{ name: 'Diary' }, { name: 'Emma', visibleToPublicUsers: true }]);
+    await expect(field(page, 'Response body')).toContainText('Emma');
+    await expect(field(page, 'Response body')).not.toContainText('Diary');
+    await button(page, 'Stop').click();
+    await expect(page.getByText('Listening for events')).toBeHidden();
+  });
+});

@@ -100,7 +100,9 @@ test('a new user gets from an empty server to a shared project', async ({ page, 
     await page.getByRole('tab', { name: 'Methods' }).click();
     await button(page, 'Run…').click();
     const run = dialog(page, 'Run total');
-    await pick(run, 'Object', 'Design');
+    await field(run, 'Object').click();
+    await expect(run.getByRole('option', { name: 'Design', selected: true })).toBeVisible();
+    await page.keyboard.press('Enter');
     await field(run, 'times').fill('2');
     await button(run, 'Run').click();
     await expect(field(run, 'Result')).toContainText('"result": 42');

@@ -1,4 +1,5 @@
 import { test as base, expect } from '@playwright/test';
+import Fastify from 'fastify';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
@@ -12,9 +13,11 @@ export const PASSWORD = 'admin secret';
 const built = createRequire(__filename)('../../dist/src');
 
 export const test = base.extend({
+  /** With a prefix, the server is mounted in another application. */
+  prefix: ['', { option: true }],
+
   /** An empty server for each test. */
-  // eslint-disable-next-line no-empty-pattern -- Playwright reads what a fixture needs from this pattern.
-  async server({}, use) {
+  async server({ prefix }, use) {
     const folder = mkdtempSync(join(tmpdir(), 'schemagate-browser-'));
     const logs = [];
     const instance = await built.createServer({
@@ -22,8 +25,9 @@ export const test = base.extend({
       adminPassword: PASSWORD,
       logDestination: { write: (line) => logs.push(JSON.parse(line)) },
     });
-    const server = { url: await instance.listen({ port: 0 }) };
-    await use(server);
+    const host = prefix ? await Fastify().register(instance.plugin, { prefix }) : undefined;
+    await use({ url: (await (host ?? instance).listen({ host: '127.0.0.1', port: 0 })) + prefix });
+    await host?.close();
     await instance.close();
     rmSync(folder, { recursive: true });
     expect(logs.filter(({ level }) => level >= 50)).toEqual([]);
@@ -43,7 +47,11 @@ export const test = base.extend({
       page.on('dialog', (dialog) => (seen.push(`dialog: ${dialog.type()}`), dialog.accept()));
       page.on(
         'request',
-        (request) => new URL(request.url()).origin !== server.url && seen.push(request.url()),
+        (request) =>
+          !request
+            .url()
+            .replace(/^blob:/, '')
+            .startsWith(`${server.url}/`) && seen.push(request.url()),
       );
       page.on('console', (message) => {
         if (!['error', 'warning'].includes(message.type())) return;

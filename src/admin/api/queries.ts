@@ -8,7 +8,7 @@ export const queryClient = new QueryClient({
 
 /** Hooks and cascades let any write change anything, so all that is on the screen is read again. */
 export function refresh(): Promise<void> {
-  return queryClient.invalidateQueries({ predicate: ({ meta }) => !meta?.isSchema });
+  return queryClient.invalidateQueries({ predicate: ({ meta }) => !meta?.outlastsWrites });
 }
 
 export function refreshWithSchema(): Promise<void> {
@@ -68,5 +68,10 @@ interface Resources {
 }
 
 export function useAdmin<Name extends keyof Resources>(name: Name): UseQueryResult<Resources[Name]> {
-  return useQuery({ queryKey: [name], queryFn: () => rest<Resources[Name]>('GET', `/_admin/${name}`) });
+  return useQuery({
+    queryKey: [name],
+    queryFn: () => rest<Resources[Name]>('GET', `/_admin/${name}`),
+    // Counting reads every table.
+    staleTime: name === 'counts' ? 15_000 : 0,
+  });
 }

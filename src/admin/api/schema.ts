@@ -199,7 +199,7 @@ async function loadSchema(): Promise<Schema> {
 }
 
 export function useSchemaQuery(): UseQueryResult<Schema> {
-  return useQuery({ queryKey: ['schema'], queryFn: loadSchema, meta: { isSchema: true } });
+  return useQuery({ queryKey: ['schema'], queryFn: loadSchema, meta: { outlastsWrites: true } });
 }
 
 export const SchemaContext = createContext<Schema | undefined>(undefined);

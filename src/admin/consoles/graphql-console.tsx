@@ -2,8 +2,11 @@ import { useQuery } from '@tanstack/react-query';
 import { GraphiQL, type GraphiQLProps } from 'graphiql';
 import 'graphiql/style.css';
 import {
-  buildClientSchema, type ExecutionResult, GraphQLError, getIntrospectionQuery,
+  buildClientSchema,
+  type ExecutionResult,
+  getIntrospectionQuery,
   getOperationAST,
+  GraphQLError,
   type IntrospectionQuery,
   OperationTypeNode,
 } from 'graphql';
@@ -32,7 +35,7 @@ const MEMORY = {
 };
 
 const NO_SUBSCRIPTIONS =
-  'A browser would send your own session along with a WebSocket, so this console runs no subscriptions.';
+  'A browser would send your own session along with a WebSocket, so this console runs no subscriptions. Try /<Type>/_events in the REST console.';
 
 export default function GraphQLConsole(): ReactNode {
   const { types } = useSchema();
@@ -44,7 +47,7 @@ export default function GraphQLConsole(): ReactNode {
     queryFn: async () => buildClientSchema(await graphql<IntrospectionQuery>(getIntrospectionQuery())),
     structuralSharing: false,
     refetchOnWindowFocus: false,
-    meta: { isSchema: true },
+    meta: { outlastsWrites: true },
   });
   const fetcher = useCallback<GraphiQLProps['fetcher']>(async (parameters, options) => {
     const operation =

@@ -1,117 +1,29 @@
 import { Send, SquareTerminal } from 'lucide-react';
 import { type ReactNode, useEffect, useMemo, useState } from 'react';
-import { ApiError, type ErrorBody, graphql, REST_ROOT } from '../api/client';
+import { REST_ROOT } from '../api/client';
 import { refreshWithSchema } from '../api/queries';
 import { useSchema } from '../api/schema';
-import { completionsOf } from '../security/grants';
 import { createStore, useStore } from '../state/store';
 import { setParameters } from '../state/url';
 import { useAction } from '../ui/action';
 import { Button } from '../ui/button';
 import { Code } from '../ui/code';
-import { Combobox } from '../ui/combobox';
+import { Combobox, completionsOf } from '../ui/combobox';
 import { Badge, Empty, Notice } from '../ui/feedback';
 import { Select, TextArea } from '../ui/form';
-import { formatBytes, indentJson } from '../ui/format';
+import { formatBytes } from '../ui/format';
 import { Page } from '../ui/page';
 import { Tabs } from '../ui/tabs';
-import { DeniedNotice, type Refused, refusedFrom } from './denied-notice';
-import { CallerBar, credentials, sendAsOutsider } from './outside-client';
+import { DeniedNotice } from './denied-notice';
+import { CallerBar } from './outside-client';
 import { pathsOf } from './paths';
-
-interface Request {
-  readonly verb: string;
-  readonly path: string;
-  readonly headers: string;
-  readonly body: string;
-}
-
-interface Exchange {
-  readonly request: Request;
-  readonly caller: string;
-  readonly status: number;
-  readonly statusText: string;
-  readonly milliseconds: number;
-  readonly bytes: number;
-  readonly headers: readonly [string, string][];
-  readonly body: string;
-  readonly signature?: string;
-  readonly refused?: Refused;
-}
+import { exchange, type Exchange, MAX_SHOWN, type Request, takesBody } from './rest-exchange';
 
 const VERBS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD'];
-const MAX_SHOWN = 1_000_000;
 
 // They outlast a visit to another screen, such as the one that adds a grant.
 const draft = createStore<Request>({ verb: 'GET', path: '', headers: '', body: '' });
 const history = createStore<readonly Exchange[]>([]);
-
-const takesBody = (verb: string): boolean => verb !== 'GET' && verb !== 'HEAD';
-
-function headersIn(text: string): Record<string, string> {
-  const lines = text.split('\n').filter((line) => line.trim() !== '');
-  return Object.fromEntries(
-    lines.map((line) => {
-      const [, name, value = ''] = /^\s*([\w-]+)\s*:(.*)$/.exec(line) ?? [];
-      if (!name) throw new ApiError(`A header must be written as "Name: value", not "${line}"`);
-      return [name, value.trim()];
-    }),
-  );
-}
-
-/** The server works the signature out for the admin, without running the request. */
-async function signatureOf({ verb, path }: Request): Promise<string | undefined> {
-  const query =
-    'query ($verb: String, $path: String) { explainAccess(verb: $verb, path: $path) { signature } }';
-  const answer = await graphql<{ explainAccess: { signature: string } }>(query, { verb, path }).catch(
-    () => undefined,
-  );
-  return answer?.explainAccess.signature;
-}
-
-function problemIn(text: string): { signature?: string; verb?: string } | undefined {
-  try {
-    return (JSON.parse(text) as ErrorBody).errors?.[0];
-  } catch {
-    return undefined;
-  }
-}
-
-async function exchange(typed: Request): Promise<Exchange> {
-  // A whole URL may be pasted. Whatever it says, the request goes to this server.
-  const path = `/${typed.path
-    .trim()
-    .replace(/^[^?]*?\/structr\/rest\b/, '')
-    .replace(/^\/+/, '')}`;
-  const request = { ...typed, path };
-  const { verb, body } = request;
-  const { kind, name } = credentials.get();
-  const headers = headersIn(request.headers);
-  const signature = await signatureOf(request);
-  const startedAt = performance.now();
-  const response = await sendAsOutsider(
-    verb,
-    REST_ROOT + path,
-    headers,
-    takesBody(verb) && body.trim() ? body : undefined,
-  );
-  const content = await response.blob();
-  const milliseconds = Math.round(performance.now() - startedAt);
-  const text = await content.slice(0, MAX_SHOWN).text();
-  const refused = response.status === 401 ? refusedFrom(problemIn(text)) : undefined;
-  return {
-    request,
-    caller: { anonymous: 'Anonymous', password: name, token: 'Token' }[kind],
-    status: response.status,
-    statusText: response.statusText,
-    milliseconds,
-    bytes: content.size,
-    headers: [...response.headers],
-    body: indentJson(text),
-    signature: signature ?? refused?.signature,
-    refused,
-  };
-}
 
 export function RestConsole(): ReactNode {
   const schema = useSchema();
@@ -134,7 +46,10 @@ export function RestConsole(): ReactNode {
       draft.set({ verb, path, headers: '', body: '' });
   }, []);
 
+  useEffect(() => () => history.get()[0]?.stop(), []);
+
   async function send(): Promise<void> {
+    history.get()[0]?.stop();
     const done = await exchange(draft.get());
     history.set([done, ...history.get()].slice(0, 20));
     setChosen(undefined);
@@ -252,7 +167,8 @@ function Status({ status, statusText }: Pick<Exchange, 'status' | 'statusText'>)
 
 function Answer({ exchange: shown }: { exchange: Exchange }): ReactNode {
   const [tab, setTab] = useState('body');
-  const { request, milliseconds, bytes, signature, refused, headers, body } = shown;
+  const { request, milliseconds, signature, refused, headers, content, stop } = shown;
+  const { text, bytes, isOpen } = useStore(content);
   return (
     <>
       <header>
@@ -265,7 +181,12 @@ function Answer({ exchange: shown }: { exchange: Exchange }): ReactNode {
         </span>
       </header>
       {refused && <DeniedNotice refused={refused} path={request.path} />}
-      {bytes > MAX_SHOWN && <Notice tone="info">Only the first {formatBytes(MAX_SHOWN)} are shown.</Notice>}
+      {bytes > MAX_SHOWN && <Notice tone="info">The answer is longer. Only its start was read.</Notice>}
+      {isOpen && (
+        <Notice tone="info" action={<Button onClick={stop}>Stop</Button>}>
+          Listening for events.
+        </Notice>
+      )}
       <Tabs
         current={tab}
         onChange={setTab}
@@ -275,7 +196,7 @@ function Answer({ exchange: shown }: { exchange: Exchange }): ReactNode {
         ]}
       />
       {tab === 'body' ? (
-        <Code label="Response body" language="json" size="fill" value={body} />
+        <Code label="Response body" language="json" size="fill" value={text} />
       ) : (
         <pre className="padded">{headers.map((pair) => pair.join(': ')).join('\n')}</pre>
       )}

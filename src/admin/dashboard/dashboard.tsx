@@ -1,7 +1,7 @@
 import { Network } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import { GRAPHQL_URL, REST_ROOT } from '../api/client';
+import { GRAPHQL_URL, REST_ROOT, SERVER_ROOT } from '../api/client';
 import { type Counts, useAdmin } from '../api/queries';
 import { familyOf, typeNamed, useSchema } from '../api/schema';
 import { showsVisibilityFlags, theme } from '../state/settings';
@@ -96,7 +96,7 @@ function TypeCounts({ counts: { objects } }: { counts: Counts }): ReactNode {
         <Link key={name} to={`/data/${name}`}>
           <span className="clip">{name}</span>
           <span className="bar">
-            <span style={{ width: `${(100 * count) / most}%` }} />
+            <span hidden={count === 0} style={{ width: `${(100 * count) / most}%` }} />
           </span>
           <span className="number">{formatNumber(count)}</span>
         </Link>
@@ -114,8 +114,11 @@ function Server(): ReactNode {
           <dl className="facts padded">
             <dt>Version</dt>
             <dd>
-              Schemagate {version} on Node.js {node}
+              Schemagate {version}
+              {structrCompatibility && ', with Structr compatibility'}
             </dd>
+            <dt>Runtime</dt>
+            <dd>Node.js {node}</dd>
             <dt>Database</dt>
             <dd>
               {database.kind} {database.version}, {formatBytes(database.bytes)}
@@ -128,8 +131,12 @@ function Server(): ReactNode {
             <dd>
               <code>{location.origin + GRAPHQL_URL}</code>
             </dd>
-            <dt>Structr compatibility</dt>
-            <dd>{structrCompatibility ? 'On' : 'Off'}</dd>
+            <dt>OpenAPI</dt>
+            <dd>
+              <a href={`${SERVER_ROOT}/structr/openapi.html`} target="_blank" rel="noreferrer">
+                Open the reference
+              </a>
+            </dd>
           </dl>
         )}
       </Loaded>
@@ -152,7 +159,7 @@ function Settings(): ReactNode {
           ]}
         />
         <Checkbox value={useStore(showsVisibilityFlags)} onChange={showsVisibilityFlags.set}>
-          Show visibility flags in the Resource Access Grants table
+          Show visibility flags in the grants table
         </Checkbox>
       </div>
     </Card>

@@ -1,4 +1,4 @@
-import { Check, Minus } from 'lucide-react';
+import { Check, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { elementKindOf, isArray } from '../api/attributes';
@@ -23,7 +23,7 @@ export function Cell({ attribute, value }: { attribute?: Attribute; value: unkno
     return value ? (
       <Check size={16} className="yes" role="img" aria-label="true" />
     ) : (
-      <Minus size={14} className="nothing" role="img" aria-label="false" />
+      <X size={14} className="nothing" role="img" aria-label="false" />
     );
   const local = attribute && isLocal(attribute) ? attribute : undefined;
   const kind = local && elementKindOf(local);

@@ -88,7 +88,7 @@ export function CsvDialog({ type, onClose }: { type: Type; onClose: () => void }
     placeholderData: (earlier) => earlier,
     staleTime: Infinity,
     gcTime: 0,
-    meta: { isSchema: true },
+    meta: { outlastsWrites: true },
   });
   const rowCount = preview.data && !preview.data.error && !preview.isFetching ? preview.data.rowCount : 0;
   const hasIds = preview.data?.columns.some(({ attribute }) => attribute === 'id');

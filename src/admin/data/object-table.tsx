@@ -6,7 +6,7 @@ import { useSearch } from 'wouter/use-browser-location';
 import { isNumeric, isSortable } from '../api/attributes';
 import { labelOf, readPage, type Ref, type Row, searchFilter, selectionOf } from '../api/objects';
 import { refresh } from '../api/queries';
-import { type Type, useSchema } from '../api/schema';
+import { isA, type Type, useSchema } from '../api/schema';
 import { AccessDialog } from '../security/access-dialog';
 import { pageIn, setParameters, useParameters } from '../state/url';
 import { useAction } from '../ui/action';
@@ -139,7 +139,11 @@ export function ObjectTable({ type }: { type: Type }): ReactNode {
                   />
                 ) : (
                   <Empty icon={Inbox} title={`No ${type.name} objects yet`}>
-                    Create one here, import a CSV file, or POST to /{type.name}.
+                    {type.isAbstract
+                      ? 'The type is abstract, so its objects are those of its subtypes.'
+                      : isA(schema, type, 'File')
+                        ? 'Upload some here, or POST a form to /structr/upload.'
+                        : `Create one here, import a CSV file, or POST to /${type.name}.`}
                   </Empty>
                 ))}
             </div>

@@ -1,12 +1,13 @@
 import { useQuery } from '@tanstack/react-query';
 import { Route } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { useLocation } from 'wouter';
 import { rest } from '../api/client';
 import { labelOf, type Ref } from '../api/objects';
 import { refresh } from '../api/queries';
 import { findType, useSchema } from '../api/schema';
-import { Button, ButtonLink } from '../ui/button';
-import { Dialog } from '../ui/dialog';
+import { Button } from '../ui/button';
+import { Dialog, useLeave } from '../ui/dialog';
 import { Loaded, Notice } from '../ui/feedback';
 import { Checkbox, Field } from '../ui/form';
 import { ObjectPicker } from '../ui/object-picker';
@@ -26,6 +27,9 @@ const ACCEPT = {
 
 export function AccessDialog({ object, onClose }: { object: Ref; onClose: () => void }): ReactNode {
   const schema = useSchema();
+  const [, navigate] = useLocation();
+  // It may lie above a form with changes.
+  const leave = useLeave();
   const type = findType(schema, object.type);
   const path = `/${object.type}/${object.id}`;
   const isGrant = object.type === 'ResourceAccess';
@@ -121,9 +125,12 @@ export function AccessDialog({ object, onClose }: { object: Ref; onClose: () => 
       <footer>
         <span className="hint grow">Each change is saved at once.</span>
         {!isGrant && (
-          <ButtonLink icon={Route} to={whyPath(null, { type: object.type, object: object.id })}>
+          <Button
+            icon={Route}
+            onClick={() => leave(() => navigate(whyPath(null, { type: object.type, object: object.id })))}
+          >
             Why?
-          </ButtonLink>
+          </Button>
         )}
         <Button tone="primary" onClick={onClose}>
           Done

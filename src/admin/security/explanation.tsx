@@ -17,6 +17,7 @@ import { withQuery } from '../state/url';
 import { Button, ButtonLink } from '../ui/button';
 import { Badge, Notice } from '../ui/feedback';
 import { upperFirst } from '../ui/format';
+import { useLabels } from '../ui/object-picker';
 import { AccessDialog } from './access-dialog';
 import { userOf } from './caller';
 import { GrantDialog } from './grant-dialog';
@@ -153,11 +154,26 @@ export function ObjectAnswer({
 }): ReactNode {
   const schema = useSchema();
   const [isSharing, setSharing] = useState(false);
+  const stepsOf = ({ path, break: end }: RightAnswer): { object: Ref; text: string }[] => [
+    ...path,
+    ...(end ? [end] : []),
+  ];
+  const mentioned = [
+    ...(object ? [object] : []),
+    ...(rights ?? []).flatMap(stepsOf).map((step) => step.object),
+  ];
+  const label = useLabels(mentioned);
   if (!object || !rights) return null;
+  // The server calls an object without a name by its id.
+  const readable = (text: string): string =>
+    text.replace(/\b[0-9a-f]{32}\b/g, (id) => {
+      const named = mentioned.find((one) => one.id === id);
+      return named ? `"${label(named)}"` : id;
+    });
   const stopAt = (one: Ref, via?: Stop['via'], icon = Box): Stop => ({
     icon,
     kind: one.type,
-    name: labelOf(schema, one),
+    name: label(one),
     via,
   });
   const verbOf = (name: string | null): string | null =>
@@ -204,9 +220,7 @@ export function ObjectAnswer({
               <div>
                 <Chain stops={stopsOf(answer)} />
                 <p className="muted">
-                  {[...answer.path, ...(answer.break ? [answer.break] : [])].map(
-                    ({ text }) => `${upperFirst(text)}. `,
-                  )}
+                  {stepsOf(answer).map(({ text }) => `${upperFirst(readable(text))}. `)}
                 </p>
               </div>
             </section>

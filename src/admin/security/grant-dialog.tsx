@@ -5,14 +5,14 @@ import { refresh } from '../api/queries';
 import { useSchema } from '../api/schema';
 import { useAction } from '../ui/action';
 import { Button } from '../ui/button';
-import { Combobox } from '../ui/combobox';
+import { Combobox, completionsOf } from '../ui/combobox';
 import { Dialog } from '../ui/dialog';
 import { Notice } from '../ui/feedback';
 import { Checkbox, Field, Form, Segments, useDraft } from '../ui/form';
 import { toggled } from '../ui/format';
 import { Chip, ObjectSearch } from '../ui/object-picker';
 import { toast } from '../ui/toast';
-import { completionsOf, flagsOf, readGrants, signaturesOf, VERBS } from './grants';
+import { flagsOf, readGrants, signaturesOf, VERBS } from './grants';
 
 export interface MissingGrant {
   readonly signature: string;
@@ -114,7 +114,7 @@ export function GrantDialog({
           name="signature"
           hint={
             request
-              ? `Opens ${request}, and the same in GraphQL.`
+              ? `Opens ${request}, and what corresponds to it in GraphQL.`
               : 'A type, and perhaps a view, method or attribute: Project/_Info.'
           }
         >

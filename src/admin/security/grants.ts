@@ -70,18 +70,12 @@ export function signaturesOf(schema: Schema): Suggestion[] {
     ...ofTypes,
     ...schema.globalMethods.filter(isEndpoint).map(({ name }) => [upperFirst(name), `/${name}`]),
     ...schema.relationships.map(({ name }) => [name, `/${name}`]),
-    ...['login', 'logout', 'token'].map((name) => [`_${name}`, `/${name}`]),
+    ...['login', 'logout', 'token', 'registration'].map((name) => [`_${name}`, `/${name}`]),
+    ['_resetPassword', '/reset-password'],
+    ['_apiKeys', '/_apiKeys'],
     ['_schema', '/_schema'],
+    ['_openapi', '/structr/openapi'],
+    ['_eventSource', '/structr/EventSource'],
     ['/', '/<id>'],
   ].map(([key = '', note]) => ({ key, label: key, note }));
-}
-
-/** Those that start with the text come first. */
-export function completionsOf<T extends Suggestion>(all: readonly T[], text: string): T[] {
-  const wanted = text.toLowerCase();
-  const rank = ({ label }: T): number => (label.toLowerCase().startsWith(wanted) ? 0 : 1);
-  return all
-    .filter(({ label }) => label.toLowerCase().includes(wanted))
-    .sort((a, b) => rank(a) - rank(b))
-    .slice(0, 50);
 }

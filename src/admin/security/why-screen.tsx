@@ -6,14 +6,14 @@ import type { Ref } from '../api/objects';
 import { findType, useSchema } from '../api/schema';
 import { pathsOf } from '../consoles/paths';
 import { setParameters, useParameters } from '../state/url';
-import { Combobox } from '../ui/combobox';
+import { Combobox, completionsOf } from '../ui/combobox';
 import { Empty, Loaded, Notice } from '../ui/feedback';
 import { Field, Segments, Select } from '../ui/form';
 import { ObjectPicker, useObject } from '../ui/object-picker';
 import { Page, useSettledText } from '../ui/page';
 import { ANONYMOUS, useCaller } from './caller';
 import { type Explanation, EXPLANATION_QUERY, ObjectAnswer, RequestAnswer } from './explanation';
-import { completionsOf, VERBS } from './grants';
+import { VERBS } from './grants';
 
 export function WhyScreen(): ReactNode {
   const schema = useSchema();

@@ -19,9 +19,11 @@ export function Palette({ onClose }: { onClose: () => void }): ReactNode {
       { key: `/schema/types/${name}`, label: name, note: 'Schema' },
     ]),
   ];
+  const [first = ''] = text.toLowerCase().split(' ');
+  const rankOf = (label: string): number => (label.toLowerCase().startsWith(first) ? 0 : 1);
   const found = places
     .filter(({ label, note }) => text.split(' ').every((word) => matches(`${label} ${note ?? ''}`, word)))
-    .sort((a, b) => (text ? a.label.length - b.label.length : 0));
+    .sort((a, b) => rankOf(a.label) - rankOf(b.label));
   return (
     <Modal label="Go to" size="palette" onDismiss={onClose}>
       <Combobox

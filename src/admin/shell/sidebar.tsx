@@ -14,7 +14,8 @@ export function Sidebar({ userName }: { userName: string }): ReactNode {
   const action = useAction('toast');
   useEffect(() => {
     function onKey(event: KeyboardEvent): void {
-      if (event.defaultPrevented || document.querySelector('dialog[open]')) return;
+      // GraphiQL has shortcuts of its own.
+      if (event.defaultPrevented || document.querySelector('dialog[open], .graphiql:focus-within')) return;
       const isTyping = (event.target as Element).closest('input, textarea, select, [contenteditable]');
       if (event.key === 'k' && (event.ctrlKey || event.metaKey)) setJumping(true);
       else if (event.key === '/' && !isTyping)

@@ -1,5 +1,5 @@
 import { useCombobox } from 'downshift';
-import { type ReactNode, useId } from 'react';
+import { type ReactNode, useEffect, useId } from 'react';
 import { useControlProps } from './form';
 
 export interface Suggestion {
@@ -28,19 +28,23 @@ export function Combobox<T extends Suggestion>(props: Props<T>): ReactNode {
     props;
   const { id, ...control } = useControlProps();
   const anchor = `--${useId().replace(/\W/g, '')}`;
-  const { isOpen, highlightedIndex, getInputProps, getMenuProps, getItemProps } = useCombobox({
-    items: [...items],
-    inputValue: text,
-    selectedItem: null,
-    ...(id && { inputId: id }),
-    ...(staysOpen && { isOpen: true }),
-    defaultHighlightedIndex: whenEmpty ? 0 : -1,
-    itemToString: (item) => item?.label ?? '',
-    onSelectedItemChange: ({ selectedItem, type }) => {
-      if (selectedItem && type !== useCombobox.stateChangeTypes.InputBlur) onPick(selectedItem);
-    },
-    onIsOpenChange: (changes) => onOpenChange?.(changes.isOpen),
-  });
+  const { isOpen, highlightedIndex, setHighlightedIndex, getInputProps, getMenuProps, getItemProps } =
+    useCombobox({
+      items: [...items],
+      inputValue: text,
+      selectedItem: null,
+      ...(id && { inputId: id }),
+      ...(staysOpen && { isOpen: true }),
+      defaultHighlightedIndex: whenEmpty ? 0 : -1,
+      itemToString: (item) => item?.label ?? '',
+      onSelectedItemChange: ({ selectedItem, type }) => {
+        if (selectedItem && type !== useCombobox.stateChangeTypes.InputBlur) onPick(selectedItem);
+      },
+      onIsOpenChange: (changes) => onOpenChange?.(changes.isOpen),
+    });
+  // Items that arrive late must be ready for Enter too.
+  const lacksHighlight = isOpen && whenEmpty !== undefined && items.length > 0 && !items[highlightedIndex];
+  useEffect(() => void (lacksHighlight && setHighlightedIndex(0)), [lacksHighlight, setHighlightedIndex]);
   const isShown = isOpen && (items.length > 0 || whenEmpty !== undefined);
   const inputProps = getInputProps({
     'aria-label': label,
@@ -85,4 +89,14 @@ export function Combobox<T extends Suggestion>(props: Props<T>): ReactNode {
       </ul>
     </div>
   );
+}
+
+/** Those that start with the text come first. */
+export function completionsOf<T extends Suggestion>(all: readonly T[], text: string): T[] {
+  const wanted = text.toLowerCase();
+  const rank = ({ label }: T): number => (label.toLowerCase().startsWith(wanted) ? 0 : 1);
+  return all
+    .filter(({ label }) => label.toLowerCase().includes(wanted))
+    .sort((a, b) => rank(a) - rank(b))
+    .slice(0, 50);
 }

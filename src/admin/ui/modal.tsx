@@ -16,7 +16,7 @@ export function Modal({ label, size, onDismiss, children }: Props): ReactNode {
   useLayoutEffect(() => {
     const dialog = ref.current;
     dialog?.showModal();
-    (dialog?.querySelector<HTMLElement>('[data-autofocus]') ?? dialog)?.focus();
+    (dialog?.querySelector<HTMLElement>('[data-autofocus], .drawer form input') ?? dialog)?.focus();
     return () => dialog?.close();
   }, []);
   return createPortal(

@@ -1,11 +1,13 @@
-import { useQuery } from '@tanstack/react-query';
+import { useQueries, useQuery, type UseQueryOptions } from '@tanstack/react-query';
 import { X } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { labelAttributesOf } from '../api/attributes';
 import { labelOf, readList, readOne, type Ref, refSelection, searchFilter } from '../api/objects';
-import { findType, typeNamed, useSchema } from '../api/schema';
+import { findType, type Schema, typeNamed, useSchema } from '../api/schema';
 import { IconButton } from './button';
 import { Combobox, type Suggestion } from './combobox';
+import { matches } from './format';
+import { useSettledText } from './page';
 
 const SHOWN = 20;
 
@@ -30,17 +32,16 @@ export function ObjectSearch({
 }: Props): ReactNode {
   const schema = useSchema();
   const type = typeNamed(schema, typeName);
-  const [text, setText] = useState('');
+  const [wanted, setWanted] = useState('');
+  const [text, setText] = useSettledText(wanted, setWanted);
   const [isOpen, setOpen] = useState(false);
   const searched = [
     ...type.attributes.filter(({ name }) => name === 'name' || name === 'eMail'),
     ...labelAttributesOf(type),
   ];
   const options = {
-    where: searchFilter(searched, text),
-    orderBy: searched
-      .filter((attribute) => 'kind' in attribute && attribute.kind === 'String')
-      .map(({ name }) => ({ [name]: 'ASC' })),
+    where: searchFilter(searched, wanted),
+    orderBy: searched.map(({ name }) => ({ [name]: 'ASC' })),
     limit: SHOWN + Math.min(except.length, 200),
   };
   const found = useQuery({
@@ -48,7 +49,9 @@ export function ObjectSearch({
     queryFn: () => readList(type, refSelection(type), options),
     enabled: isOpen,
   });
-  const items = [...(text ? [] : extras), ...(found.data ?? [])]
+  // What an earlier text found is not offered, or Enter would pick it.
+  const objects = text === wanted ? found.data : undefined;
+  const items = [...extras.filter(({ name }) => matches(name ?? '', text)), ...(objects ?? [])]
     .filter(({ id }) => !except.includes(id))
     .slice(0, SHOWN)
     .map((object): Suggestion & { object: Ref } => ({
@@ -64,10 +67,11 @@ export function ObjectSearch({
       text={text}
       onType={setText}
       items={items}
-      whenEmpty={found.error?.message ?? (found.data ? 'Nothing found' : 'Searching…')}
+      whenEmpty={found.error?.message ?? (objects ? 'Nothing found' : 'Searching…')}
       onOpenChange={setOpen}
       onPick={({ object }) => {
         setText('');
+        setWanted('');
         onPick(object);
       }}
     />
@@ -102,10 +106,28 @@ export function ObjectPicker({
 
 /** The object of an id from a URL, which has a stand-in name until it is read. */
 export function useObject(typeName: string | null | undefined, id: string | null): Ref | null {
-  const type = findType(useSchema(), typeName);
-  const { data } = useQuery({
+  const { data } = useQuery(refQuery(useSchema(), typeName, id));
+  return data ?? (id ? { id, type: typeName ?? 'Object' } : null);
+}
+
+/** Labels for objects of which only the name is known, if they have one. */
+export function useLabels(objects: readonly Ref[]): (object: Ref) => string {
+  const schema = useSchema();
+  const nameless = new Map(objects.filter(({ name }) => !name).map((object) => [object.id, object]));
+  const found = useQueries({
+    queries: [...nameless.values()].slice(0, 30).map(({ type, id }) => refQuery(schema, type, id)),
+  });
+  return (object) => labelOf(schema, found.find(({ data }) => data?.id === object.id)?.data ?? object);
+}
+
+function refQuery(
+  schema: Schema,
+  typeName: string | null | undefined,
+  id: string | null,
+): UseQueryOptions<Ref | null> {
+  const type = findType(schema, typeName);
+  return {
     queryKey: ['ref', typeName, id],
     queryFn: () => (type && id ? readOne(type, refSelection(type), id) : null),
-  });
-  return data ?? (id ? { id, type: typeName ?? 'Object' } : null);
+  };
 }

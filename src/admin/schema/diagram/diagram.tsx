@@ -20,10 +20,9 @@ import { useStore } from '../../state/store';
 import { withQuery } from '../../state/url';
 import { useAction } from '../../ui/action';
 import { Button } from '../../ui/button';
-import { Combobox } from '../../ui/combobox';
+import { Combobox, completionsOf } from '../../ui/combobox';
 import { confirm } from '../../ui/confirm';
 import { Checkbox } from '../../ui/form';
-import { matches } from '../../ui/format';
 import { toast } from '../../ui/toast';
 import './diagram.css';
 import { graphOf, type SchemaEdge, type TypeNode } from './graph';
@@ -138,7 +137,7 @@ export function Diagram({ saved }: { saved: Positions }): ReactNode {
             nodes={graph.nodes}
             onPick={(id) => {
               light(id);
-              void flow.fitView({ nodes: [{ id }], maxZoom: 0.9, duration: 300 });
+              void flow.fitView({ nodes: [{ id }], maxZoom: 0.8, duration: 300 });
             }}
           />
           <Button icon={WandSparkles} onClick={() => action.run(arrange)}>
@@ -172,9 +171,7 @@ function Distance(): ReactNode {
 
 function Finder({ nodes, onPick }: { nodes: readonly TypeNode[]; onPick: (id: string) => void }): ReactNode {
   const [text, setText] = useState('');
-  const items = nodes
-    .map(({ id, data }) => ({ key: id, label: data.type.name }))
-    .filter(({ label }) => matches(label, text));
+  const items = nodes.map(({ id, data }) => ({ key: id, label: data.type.name }));
   return (
     <div className="search plain">
       <Combobox
@@ -183,7 +180,7 @@ function Finder({ nodes, onPick }: { nodes: readonly TypeNode[]; onPick: (id: st
         whenEmpty="No such type in the diagram"
         text={text}
         onType={setText}
-        items={items}
+        items={completionsOf(items, text)}
         onPick={({ key }) => {
           setText('');
           onPick(key);

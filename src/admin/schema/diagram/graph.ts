@@ -2,6 +2,7 @@ import { Graph, layout } from '@dagrejs/dagre';
 import type { Edge, Node } from '@xyflow/react';
 import type { Positions } from '../../api/queries';
 import type { LocalAttribute, Relationship, Schema, Type } from '../../api/schema';
+import { placeOnGrid } from './grid-layout';
 
 export type TypeNode = Node<{ type: Type }, 'type'> & { width: number; height: number };
 
@@ -13,6 +14,7 @@ const WIDTH = 196;
 const [HEAD, ROW, PADDING] = [36, 20, 12];
 const MAX_ROWS = 6;
 const GAP = 70;
+const MAX_IN_LAYERS = 24;
 
 export function rowsOf({ localAttributes }: Type): { shown: readonly LocalAttribute[]; more: number } {
   const shown = localAttributes.length > MAX_ROWS ? localAttributes.slice(0, MAX_ROWS - 1) : localAttributes;
@@ -94,7 +96,7 @@ function arrange(
   origin: { x: number; y: number },
 ): void {
   const blocks = groupsOf(nodes, edges)
-    .map((group) => ({ group, ...layOut(group, edges) }))
+    .map((group) => ({ group, ...(group.length > MAX_IN_LAYERS ? inGrid : inLayers)(group, edges) }))
     .sort((a, b) => b.group.length - a.group.length || b.height - a.height);
   const area = blocks.reduce((sum, { width, height }) => sum + (width + GAP) * (height + GAP), 0);
   const rowWidth = Math.max(Math.sqrt(area * 1.8), 3 * (WIDTH + GAP), ...blocks.map(({ width }) => width));
@@ -119,8 +121,29 @@ function groupsOf(nodes: readonly TypeNode[], edges: readonly SchemaEdge[]): Typ
   return [...new Set(groups.values())];
 }
 
+function inGrid(group: readonly TypeNode[], edges: readonly SchemaEdge[]): { width: number; height: number } {
+  const indexes = new Map(group.map(({ id }, index) => [id, index]));
+  const links = edges.flatMap(({ source, target }) => {
+    const [one, other] = [indexes.get(source), indexes.get(target)];
+    return one === undefined || other === undefined ? [] : [[one, other] as const];
+  });
+  const tallest = Math.max(...group.map(({ height }) => height));
+  const cells = placeOnGrid(group.length, links, { x: WIDTH + 120, y: tallest + GAP });
+  for (const [index, node] of group.entries()) {
+    const { x = 0, y = 0 } = cells[index] ?? {};
+    node.position = { x, y: y + (tallest - node.height) / 2 };
+  }
+  return {
+    width: Math.max(...cells.map(({ x }) => x)) + WIDTH,
+    height: Math.max(...cells.map(({ y }) => y)) + tallest,
+  };
+}
+
 /** Of left-to-right and top-down, it takes the one that fills a screen better. */
-function layOut(group: readonly TypeNode[], edges: readonly SchemaEdge[]): { width: number; height: number } {
+function inLayers(
+  group: readonly TypeNode[],
+  edges: readonly SchemaEdge[],
+): { width: number; height: number } {
   const [across, down] = (['LR', 'TB'] as const).map((rankdir) => {
     const graph = new Graph().setDefaultEdgeLabel(() => ({}));
     graph.setGraph({ rankdir, nodesep: 56, ranksep: rankdir === 'LR' ? 170 : 100 });

@@ -56,14 +56,16 @@ function routeOf(
   lane: number,
   isLoop: boolean,
 ): { from: Port; to: Port; reach: number } {
-  if (isLoop) {
-    const [right, top, inset] = [source.x + source.rx, source.y - source.ry, 14 + lane * 14];
-    return {
-      from: { x: right - 3 * inset, y: top, dx: 0, dy: -1 },
-      to: { x: right, y: top + inset, dx: 1, dy: 0 },
-      reach: 70 + lane * 60,
-    };
-  }
+  const onTop = (box: Box, shift: number): Port => ({ x: box.x + shift, y: box.y - box.ry, dx: 0, dy: -1 });
+  const onLeft = (box: Box): Port => ({ x: box.x - box.rx, y: box.y + lane * LANE, dx: -1, dy: 0 });
+  if (isLoop)
+    return { from: onTop(source, -60 - lane * 12), to: onTop(source, 60 + lane * 12), reach: 50 + lane * 32 };
+  // A long straight line would run through the boxes between, and seem to join those.
+  const [dx, dy] = [Math.abs(target.x - source.x), Math.abs(target.y - source.y)];
+  if (dx < 20 && dy - source.ry - target.ry > 240)
+    return { from: onLeft(source), to: onLeft(target), reach: 80 + lane * 2 * LANE };
+  if (dy < 20 && dx - source.rx - target.rx > 400)
+    return { from: onTop(source, 40), to: onTop(target, 40), reach: 90 + lane * LANE };
   const [from, to] = [portOf(source, target, lane), portOf(target, source, lane)];
   return { from, to, reach: Math.max(24, Math.abs(from.dx ? to.x - from.x : to.y - from.y) / 2) };
 }

@@ -1,4 +1,4 @@
-import { Handle, type NodeProps, Position } from '@xyflow/react';
+import { Handle, Position } from '@xyflow/react';
 import type { ReactNode } from 'react';
 import { kindLabel } from '../../api/schema';
 import { rowsOf, type TypeNode } from './graph';
@@ -11,7 +11,10 @@ export function TypeBox({ id, data: { type } }: Pick<TypeNode, 'id' | 'data'>): 
     <div className={`type-box ${type.isBuiltIn ? 'built-in' : ''} ${useLighting(id)}`}>
       <header>
         <strong className="clip" title={type.name}>
-          {type.name}
+          {/* From afar, a long name wraps between its words. */}
+          {type.name.split(/(?<=[a-z])(?=[A-Z])/).map((word, index) => (
+            <span key={index}>{word}</span>
+          ))}
         </strong>
         <span className="note">{note}</span>
       </header>
