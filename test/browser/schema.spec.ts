@@ -126,3 +126,60 @@ test('100 types are laid out without overlap, can be found, and keep where they 
   await node.press('Enter');
   await expect(dialog(page, 'Kind77')).toBeVisible();
 });
+
+test('subtypes, computed attributes, renames and global methods work through the dialogs', async ({
+  page,
+  admin,
+}) => {
+  await admin.create('SchemaNode', [{ name: 'Shelf' }, { name: 'Item' }]);
+  await admin.create('SchemaNode', { name: 'Book', extendsClass: 'Item', _pages: 'Integer' });
+  const relationship = await relate(admin, 'Shelf', 'items', 'Item', 'shelf');
+  await admin.create('Book', {
+    name: 'Emma',
+    pages: 474,
+    shelf: await admin.create('Shelf', { name: 'Top' }),
+  });
+  await open(page, `schema/relationships/${relationship}`);
+  await field(page, 'Attribute on Item').fill('owner');
+  await button(page, 'Save').click();
+  await expect(field(page, 'Attribute on Item')).toHaveAttribute('aria-invalid', 'true');
+  await field(page, 'Attribute on Item').fill('shelf');
+  await field(page, 'Cascading delete').selectOption('SOURCE_TO_TARGET');
+  await finish(dialog(page, 'Shelf ITEMS Item'), 'Save');
+
+  await page.getByRole('group', { name: 'Shelf', exact: true }).click();
+  for (const [name, kind, label, text] of [
+    ['total', 'Count', 'Remote attribute', 'items'],
+    ['titles', 'Notion', 'Path', 'items, name'],
+    ['label', 'Function', 'Read function', 'upper(this.name)'],
+  ]) {
+    await button(page, 'Add attribute').click();
+    await field(page, 'Name').fill(name);
+    await field(page, 'Kind').selectOption(kind);
+    await field(page, label).fill(text);
+    await finish(dialog(page, 'New attribute of Shelf'), 'Save');
+  }
+  await button(page, 'Settings').click();
+  await field(page, 'Name').fill('Rack');
+  await page.keyboard.press('Control+s');
+  await button(dialog(page, 'Rack'), 'Data').click();
+  await expect(row(page, 'Top').getByRole('cell')).toContainText(['1', '["Emma"]', 'TOP']);
+  await field(page, 'Select Top').check();
+  await button(page, 'Delete 1').click();
+  await expect(dialog(page, 'Delete Top?')).toContainText('cascades to: items');
+  await finish(dialog(page, 'Delete Top?'), 'Cancel');
+  await link(page, 'Item').click();
+  await link(page, 'Open Emma').click();
+  await expect(field(page, 'pages')).toHaveValue('474');
+
+  await page.goto('./schema/methods');
+  await button(page, 'Add method').click();
+  await field(page, 'Method name').fill('greet');
+  await field(page, 'Source').fill("concat('Hello ', args.who)");
+  await field(page, 'HTTP verb').selectOption('GET');
+  await button(page, 'Save method').click();
+  await button(page, 'Run…').click();
+  await field(page, 'Parameters').fill('{"who": "A & B"}');
+  await page.keyboard.press('Control+Enter');
+  await expect(field(page, 'Result')).toContainText('Hello A & B');
+});

@@ -56,7 +56,7 @@ export default function GraphQLConsole(): ReactNode {
     const response = await sendAsOutsider(
       'POST',
       GRAPHQL_URL,
-      (options?.headers ?? {}) as Record<string, string>,
+      options?.headers ?? {},
       JSON.stringify(parameters),
     );
     const result = (await response.json()) as ExecutionResult;

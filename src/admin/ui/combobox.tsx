@@ -48,7 +48,7 @@ export function Combobox<T extends Suggestion>(props: Props<T>): ReactNode {
   const isShown = isOpen && (items.length > 0 || whenEmpty !== undefined);
   const inputProps = getInputProps({
     'aria-label': label,
-    onChange: (event) => onType((event.target as HTMLInputElement).value),
+    onChange: (event) => onType(event.target.value),
     onKeyDown(event) {
       // Then the key is for the dialog or the form.
       const isNotOurs =

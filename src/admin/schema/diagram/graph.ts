@@ -99,7 +99,11 @@ function arrange(
     .map((group) => ({ group, ...(group.length > MAX_IN_LAYERS ? inGrid : inLayers)(group, edges) }))
     .sort((a, b) => b.group.length - a.group.length || b.height - a.height);
   const area = blocks.reduce((sum, { width, height }) => sum + (width + GAP) * (height + GAP), 0);
-  const rowWidth = Math.max(Math.sqrt(area * 1.8), 3 * (WIDTH + GAP), ...blocks.map(({ width }) => width));
+  const rowWidth = Math.max(
+    Math.sqrt(area * 1.8),
+    3 * (WIDTH + GAP),
+    ...blocks.map(({ width, height }) => Math.max(width, height * 1.6)),
+  );
   let [x, y, rowHeight] = [0, 0, 0];
   for (const { group, width, height } of blocks) {
     if (x > 0 && x + width > rowWidth) [x, y, rowHeight] = [0, y + rowHeight + GAP, 0];
