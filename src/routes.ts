@@ -67,5 +67,5 @@ export async function registerRoutes(
   await registerFileApi(app, services);
   await registerAdminApi(app, services);
   registerAdminPages(app);
-  await registerGraphQLApi(app, services);
+  registerGraphQLApi(app, services);
 }

@@ -17,7 +17,7 @@ const LABELS = { read: 'READ', write: 'WRITE', delete: 'DELETE', accessControl: 
 const byId = (a, b) => (a.id < b.id ? -1 : 1);
 const listOf = (type) => `${type.toLowerCase()}s`;
 
-async function checkReads(world, user, caller) {
+function expectationsOf(world, user) {
   const verdicts = evaluate(world, user);
   const readable = (type) =>
     world.objects.filter((object) => isOfType(object, type) && verdicts.get(object.id).readable).sort(byId);
@@ -28,25 +28,59 @@ async function checkReads(world, user, caller) {
     price: priceOf(object),
     _permissions: verdicts.get(object.id).rights.map((right) => LABELS[right]),
   });
+  return { verdicts, readable, isHidden, priceOf, shown };
+}
 
+async function idsByCursor(caller, list, direction) {
+  const ids = [];
+  const query = `query ($after: String) { page: ${list}Connection(orderBy: { price: ${direction} }, first: 2, after: $after) {
+    nodes { id } pageInfo { hasNextPage endCursor } } }`;
+  for (let after = null; ;) {
+    const { nodes, pageInfo } = (await caller.data(query, { after })).page;
+    ids.push(...nodes);
+    if (!pageInfo.hasNextPage) return ids;
+    after = pageInfo.endCursor;
+  }
+}
+
+async function checkLists({ readable, isHidden, priceOf, shown }, caller) {
   for (const type of [...TYPES, 'Principal']) {
     const objects = readable(type);
     const list = listOf(type);
+    const sorted = objects
+      .toSorted((a, b) => (priceOf(a) ?? 9) - (priceOf(b) ?? 9))
+      .map(({ id }) => ({ id }));
+    const cheap = objects.filter((object) => (priceOf(object) ?? 9) < 3);
     expect(
       await caller.data(`{ all: ${list} { id price _permissions } count: ${list}Connection { totalCount }
-      sorted: ${list}(orderBy: [{ price: ASC }]) { id } cheap: ${list}(where: { price: { lt: 3 } }) { id } }`),
+      sorted: ${list}(orderBy: [{ price: ASC }]) { id } cheap: ${list}(where: { price: { lt: 3 } }) { id }
+      page: ${list}(orderBy: [{ price: ASC }], limit: 1, offset: 1) { id }
+      groups: ${list}Aggregate(where: { price: { lt: 3 } }) { count sum { price } } }`),
     ).toEqual({
       all: objects.map(shown),
       count: { totalCount: objects.length },
-      sorted: objects.toSorted((a, b) => (priceOf(a) ?? 9) - (priceOf(b) ?? 9)).map(({ id }) => ({ id })),
-      cheap: objects.filter((object) => (priceOf(object) ?? 9) < 3).map(({ id }) => ({ id })),
+      sorted,
+      cheap: cheap.map(({ id }) => ({ id })),
+      page: sorted.slice(1, 2),
+      groups: [
+        { count: cheap.length, sum: { price: cheap.reduce((sum, object) => sum + priceOf(object), null) } },
+      ],
     });
+    expect(await idsByCursor(caller, list, 'ASC')).toEqual(sorted);
+    expect(await idsByCursor(caller, list, 'DESC')).toEqual(sorted.toReversed());
+    expect((await caller.get(`/${type}/all?_pageSize=1`)).body.result_count).toBe(objects.length);
     const { result, body } = await caller.get(`/${type}/all?_pageSize=50`);
     expect([
       body.result_count,
       result.map((object) => [object.id, SECRETS.filter((name) => !(name in object))]),
     ]).toEqual([objects.length, objects.map(({ id }) => [id, SECRETS.filter((name) => isHidden(id, name))])]);
   }
+}
+
+async function checkReads(world, user, caller) {
+  const expectations = expectationsOf(world, user);
+  const { verdicts, readable, isHidden, priceOf, shown } = expectations;
+  await checkLists(expectations, caller);
 
   for (const relationship of world.relationships) {
     const attribute = `${relationship.name}Out`;
@@ -163,6 +197,21 @@ async function checkWrites(world, user, caller, { pick }) {
     world.links = world.links.filter(({ source, target }) => source !== id && target !== id);
   }
 }
+
+// The worlds are far too small for the server to choose these plans by itself.
+describe.each([{ kind: 'gather' }, { kind: 'scan', window: 3 }, { kind: 'scan', window: 1000 }])(
+  'by the plan %j',
+  (listPlan) => {
+    beforeAll(() => (server.options.listPlan = listPlan));
+    afterAll(() => delete server.options.listPlan);
+
+    test.each(seeds(3))('lists, pages and counts agree with the rules in world %i', async (seed) => {
+      const world = randomWorld(seed + 100 * (listPlan.window ?? 0));
+      for (const [user, caller] of await buildWorld(server, world))
+        await checkLists(expectationsOf(world, user), caller);
+    });
+  },
+);
 
 test.each(seeds(12))(
   'lists, single reads, counts, permissions, explanations and writes agree with the rules in world %i',

@@ -13,7 +13,8 @@ export class AttributeCheck {
   constructor(private readonly gate: Gate) {}
 
   selection(selection: Selection, scope: ViewScope): void {
-    if (!this.isFirstVisit(selection, scope)) return;
+    const passed = this.gate.remembered(`selections ${scope.key}`, () => new WeakSet<Selection>());
+    if (passed.has(selection) || !this.isFirstVisit(selection, scope)) return;
     for (const [member, fields] of selection.fields) {
       for (const field of fields) {
         if (!('attribute' in field)) continue;
@@ -24,6 +25,7 @@ export class AttributeCheck {
         this.selection(field.selection, inner);
       }
     }
+    passed.add(selection);
   }
 
   query({ filter, order }: Pick<Query, 'filter' | 'order'>, scope: ViewScope): void {

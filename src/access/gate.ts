@@ -1,8 +1,11 @@
+import { entryOf } from '../model/collections';
 import { type Caller, isPrivileged } from '../operation/caller';
 import { GateDenial } from '../operation/errors';
 import type { Endpoint, MethodEndpoint, Verb } from '../operation/operation';
 import type { GrantIndex } from './grants';
 import { signatureOf } from './signature';
+
+const MAX_REMEMBERED = 200;
 
 export type DenialReason = 'no_such_grant' | 'grant_unreadable' | 'verb_not_granted' | 'admin_only';
 
@@ -28,7 +31,18 @@ export class Gate {
   }
 
   passes(endpoint: Endpoint, verb: Verb): boolean {
-    return this.isOpenToAll || this.reasonAgainst(endpoint, verb) === undefined;
+    if (this.isOpenToAll) return true;
+
+    if (endpoint.kind !== 'objects') return this.reasonAgainst(endpoint, verb) === undefined;
+    const key = `${verb} ${endpoint.single} ${signatureOf(endpoint)}`;
+    return this.remembered(key, () => this.reasonAgainst(endpoint, verb) === undefined);
+  }
+
+  /** For what follows from the model, the grants and the caller alone. */
+  remembered<T>(key: string, workOut: () => T): T {
+    const memory = this.grants.memoryOf(this.caller);
+    if (memory.size > MAX_REMEMBERED) memory.clear();
+    return entryOf(memory, key, workOut) as T;
   }
 
   assertPasses(endpoint: Endpoint, verb: Verb): void {

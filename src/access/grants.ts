@@ -1,4 +1,4 @@
-import { groupBy } from '../model/collections';
+import { entryOf, groupBy } from '../model/collections';
 import type { Model } from '../model/model';
 import { RIGHTS } from '../model/permissions';
 import { type Caller, principalIdsOf } from '../operation/caller';
@@ -58,6 +58,7 @@ export interface ResolvedGrant extends Grant {
 
 /** The grants by the endpoint that they open, whichever way their signatures are spelled. */
 export class GrantIndex {
+  private readonly memories = new WeakMap<Caller, Map<string, unknown>>();
   private readonly bySignature: Map<string | undefined, ResolvedGrant[]>;
 
   constructor(
@@ -66,6 +67,11 @@ export class GrantIndex {
   ) {
     const resolved = grants.map((grant) => ({ ...grant, ...parseSignature(model, grant.signature) }));
     this.bySignature = groupBy(resolved, ({ endpoint }) => endpoint && signatureOf(endpoint));
+  }
+
+  /** What has been worked out for a caller under these grants. A change to either makes a new object. */
+  memoryOf(caller: Caller): Map<string, unknown> {
+    return entryOf(this.memories, caller, () => new Map());
   }
 
   /** Every grant for the endpoint, and whether it lets this caller through. */

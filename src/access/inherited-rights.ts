@@ -6,7 +6,7 @@ import type { CommonTables } from '../store/common-tables';
 import type { Branch, Dialect } from '../store/dialect';
 import { and, FALSE, integerLiteral, join, name, or, type Sql, sql } from '../store/sql';
 import { linkColumnOf } from '../store/tables';
-import type { Candidates, OwnRights, RowRef } from './own-rights';
+import { BLOCKED, type Candidates, MET, OPEN, type OwnRights, type RowRef } from './own-rights';
 
 // Past these, writing the links out makes a statement larger than it saves.
 const MAX_INLINE_DEPTH = 4;
@@ -15,17 +15,16 @@ const MAX_INLINE_FLOWS = 3;
 // SQLite takes 500 terms in one compound query.
 const TERMS_PER_UNION = 100;
 
-// What a walk finds at an object.
-const OPEN = integerLiteral(0);
-const MET = integerLiteral(1);
-const BLOCKED = integerLiteral(2);
+// A probe that has not ended after so many objects leaves the answer to a flood.
+const MAX_PROBED = 64;
 
 /**
- * Whether rights reach a row along links, as SQL. There are three plans, and each takes time in line with the
+ * Whether rights reach a row along links, as SQL. There are four plans, and each takes time in line with the
  * links that it visits:
  *
  * - inline: nested lookups, where every object has one giver per relationship and there is no cycle;
  * - a walk against the flow, from the few rows that the statement is known to reach;
+ * - a probe, which is a short walk for each row, where a statement tests few rows and does not know which;
  * - a flood with the flow, from everything on which the user has rights of their own.
  */
 export class InheritedRights {
@@ -41,12 +40,87 @@ export class InheritedRights {
     if (direct.length === 0) return FALSE;
     if (row.candidates && !this.isInlineThroughout(row.type, need, depth))
       return this.walk(row, row.candidates, need);
-    if (!this.mayInline(direct, need, depth)) return this.flood(row, need);
+    if (!this.mayInline(direct, need, depth))
+      return row.isProbed ? this.probe(row, need) : this.flood(row, need);
     const givers = direct.map((flow) => this.throughLink(row, flow, needBefore(flow, need), depth));
     return and([
       or(givers),
-      sql`NOT ${this.own.isSpecific(row.type, name(row.alias, 'id'), `${row.alias}e`)}`,
+      sql`NOT ${this.own.isSpecific(row.type, name(row.alias, 'id'), `${row.alias}e`, row.isProbed)}`,
     ]);
+  }
+
+  /** Where a cycle runs through a to-many, each probe would meet a whole crowd. */
+  canProbe(type: TypeModel, need: number): boolean {
+    return flowsUpstream(this.flows, type, need).every(
+      (flow) =>
+        !attributeAt(flow.relationship, flow.to).toMany ||
+        !flowsUpstream(this.flows, giverOf(flow), ALL_RIGHTS).includes(flow),
+    );
+  }
+
+  /** Queries whose column `id` lists, with repeats, the objects in a type's table that inherit what is needed. */
+  reached(type: TypeModel, need: number): Sql[] {
+    const direct = flowsInto(this.flows, type, need);
+    if (direct.length === 0) return [];
+    const above = new Set(
+      direct.flatMap((flow) => flowsUpstream(this.flows, giverOf(flow), needBefore(flow, need))),
+    );
+    const flows = this.flows.filter((flow) => above.has(flow) || direct.includes(flow));
+    const homeOf = homesOf(flows);
+    const stepDown = (flow: Flow, wanted: number): Branch => {
+      const receiver = name('link', linkColumnOf(flow.to));
+      const passed = sql`(${integerLiteral(flow.add)} | (here.rights & ${integerLiteral(flow.keep)}))`;
+      return {
+        columns: [sql`${receiver} AS id`, sql`${homeOf(receiverOf(flow))} AS home`, sql`${passed} AS rights`],
+        from: sql`${name(flow.relationship.table)} link`,
+        condition: and([
+          sql`here.home = ${homeOf(giverOf(flow))}`,
+          sql`(${passed} & ${integerLiteral(wanted)}) <> 0`,
+          sql`${name('link', linkColumnOf(flow.from))} = here.id`,
+          sql`NOT ${this.own.isSpecific(receiverOf(flow), receiver, 'entry')}`,
+        ]),
+      };
+    };
+    const inner = flows.filter((flow) => above.has(flow));
+    const flood = (self: Sql): Sql => {
+      const starts = distinct(flows.map(giverOf)).flatMap((giver) =>
+        this.own
+          .holdings(giver)
+          .map(
+            ({ id, rights, from, condition }) =>
+              sql`SELECT ${id} AS id, ${homeOf(giver)} AS home, ${rights} AS rights FROM ${from} WHERE ${condition}`,
+          ),
+      );
+      const steps = inner.map((flow) => stepDown(flow, ALL_RIGHTS));
+      return join(
+        [
+          ...chunksOf(starts, TERMS_PER_UNION).map(
+            (chunk) => sql`SELECT * FROM (${join(chunk, ' UNION ALL ')}) starts`,
+          ),
+          ...(steps.length > 0 ? [this.dialect.forEachRow(sql`${self} here`, steps)] : []),
+        ],
+        ' UNION ',
+      );
+    };
+    const flooded = this.tables.define(
+      ['flood', ...flows, 'through', ...inner],
+      sql`id, home, rights`,
+      flood,
+      true,
+    );
+    // The last links often lead to most of the objects. Nothing flows on from there, so they stay out of the recursion.
+    const last = direct.filter((flow) => !above.has(flow));
+    return [
+      ...(last.length < direct.length
+        ? [
+            sql`SELECT id FROM ${flooded} WHERE home = ${homeOf(type)} AND (rights & ${integerLiteral(need)}) <> 0`,
+          ]
+        : []),
+      ...last.map(
+        (flow) =>
+          sql`SELECT id FROM (${this.dialect.forEachRow(sql`${flooded} here`, [stepDown(flow, need)])}) given`,
+      ),
+    ];
   }
 
   private mayInline(direct: readonly Flow[], need: number, depth: number): boolean {
@@ -70,86 +144,48 @@ export class InheritedRights {
   }
 
   private throughLink(row: RowRef, flow: Flow, need: number, depth: number): Sql {
-    const giver = { type: giverOf(flow), alias: `${row.alias}g` };
+    const giver = { type: giverOf(flow), alias: `${row.alias}g`, isProbed: row.isProbed };
     const { from, condition } = linksUp(flow, name(row.alias, 'id'), giver.alias);
     const isMet = or([this.own.meet(giver, need), this.meet(giver, need, depth + 1)]);
-    return sql`EXISTS (SELECT 1 FROM ${from} WHERE ${and([condition, isMet])})`;
+    const query = sql`SELECT 1 FROM ${from} WHERE ${and([condition, isMet])}`;
+    return row.isProbed ? this.dialect.existsEach(query) : sql`EXISTS (${query})`;
   }
 
   private flood(row: RowRef, need: number): Sql {
+    return this.dialect.inSet(name(row.alias, 'id'), join(this.reached(row.type, need), ' UNION ALL '));
+  }
+
+  private probe(row: RowRef, need: number): Sql {
     const flows = flowsUpstream(this.flows, row.type, need);
+    const id = name(row.alias, 'id');
+    const isSpecific = this.own.isSpecific(row.type, id, 'entry', true);
+    const most = integerLiteral(MAX_PROBED);
+    return sql`COALESCE((WITH RECURSIVE up (id, need, home, state) AS (
+        SELECT ${id}, ${integerLiteral(need)}, ${homesOf(flows)(row.type)}, CASE WHEN ${isSpecific} THEN ${BLOCKED} ELSE ${OPEN} END
+        UNION ${this.dialect.forEachRow(sql`up here`, this.visitsUp(flows))} ${this.dialect.recursionLimit(MAX_PROBED)})
+      SELECT CASE WHEN MAX(state) = ${MET} THEN TRUE WHEN COUNT(*) < ${most} THEN FALSE END
+      FROM (SELECT state FROM up LIMIT ${most}) seen), ${this.flood(row, need)})`;
+  }
+
+  /** From each open place of a walk to its givers, as `id, need, home, state`. */
+  private visitsUp(flows: readonly Flow[]): Branch[] {
     const homeOf = homesOf(flows);
-    const reached = this.tables.define(['flood', ...flows], sql`id, home, rights`, (self) => {
-      const starts = distinct(flows.map(giverOf)).flatMap((type) =>
-        this.own
-          .holdings(type)
-          .map(
-            ({ id, rights, from, condition }) =>
-              sql`SELECT ${id} AS id, ${homeOf(type)} AS home, ${rights} AS rights FROM ${from} WHERE ${condition}`,
-          ),
-      );
-      const steps = flows.map((flow): Branch => {
-        const [giver, receiver] = [
-          name('link', linkColumnOf(flow.from)),
-          name('link', linkColumnOf(flow.to)),
-        ];
-        const passed = sql`(${integerLiteral(flow.add)} | (here.rights & ${integerLiteral(flow.keep)}))`;
-        return {
-          columns: [receiver, homeOf(receiverOf(flow)), passed],
-          from: sql`${name(flow.relationship.table)} link`,
-          condition: and([
-            sql`here.home = ${homeOf(giverOf(flow))}`,
-            sql`${passed} <> 0`,
-            sql`${giver} = here.id`,
-            sql`NOT ${this.own.isSpecific(receiverOf(flow), receiver, 'entry')}`,
-          ]),
-        };
-      });
-      return join(
-        [
-          ...chunksOf(starts, TERMS_PER_UNION).map(
-            (chunk) => sql`SELECT * FROM (${join(chunk, ' UNION ')}) starts`,
-          ),
-          this.dialect.forEachRow(sql`${self} here`, steps),
-        ],
-        ' UNION ',
-      );
-    });
-    return this.dialect.inSet(
-      name(row.alias, 'id'),
-      sql`SELECT id FROM ${reached} WHERE (rights & ${integerLiteral(need)}) <> 0`,
-    );
+    return stepsUp(flows, (giver, wanted) => [
+      sql`giver.id`,
+      wanted,
+      homeOf(giver.type),
+      this.own.stateOf(giver, wanted),
+    ]);
   }
 
   private walk(row: RowRef, candidates: Candidates, need: number): Sql {
     const flows = flowsUpstream(this.flows, row.type, need);
     const homeOf = homesOf(flows);
     const key = [candidates, need, ...flows];
-    const stateOf = (at: RowRef, wanted: number | Sql): Sql =>
-      sql`CASE WHEN ${this.own.meet(at, wanted)} THEN ${MET} WHEN ${this.own.isSpecific(at.type, name(at.alias, 'id'), 'entry')} THEN ${BLOCKED} ELSE ${OPEN} END`;
-    const stepsUp = (columnsOf: (giver: RowRef, wanted: Sql) => Sql[]): Branch[] =>
-      flows.map((flow) => {
-        const giver = { type: giverOf(flow), alias: 'giver' };
-        const wanted = sql`(CASE WHEN (here.need & ${integerLiteral(flow.add)}) <> 0 THEN ${integerLiteral(ALL_RIGHTS)} ELSE here.need & ${integerLiteral(flow.keep)} END)`;
-        const { from, condition } = linksUp(flow, sql`here.id`, giver.alias);
-        const applies = [
-          sql`here.state = ${OPEN}`,
-          sql`here.home = ${homeOf(receiverOf(flow))}`,
-          sql`${wanted} <> 0`,
-        ];
-        return { columns: columnsOf(giver, wanted), from, condition: and([...applies, condition]) };
-      });
-
     const visited = this.tables.define(['walk', ...key], sql`id, need, home, state`, (self) => {
-      const steps = stepsUp((giver, wanted) => [
-        sql`giver.id`,
-        wanted,
-        homeOf(giver.type),
-        stateOf(giver, wanted),
-      ]);
-      return sql`SELECT origin.id, ${integerLiteral(need)}, ${homeOf(row.type)}, ${stateOf({ type: row.type, alias: 'origin' }, need)}
+      return sql`SELECT origin.id, ${integerLiteral(need)}, ${homeOf(row.type)}, ${this.own.stateOf({ type: row.type, alias: 'origin' }, need)}
         FROM ${name(row.type.table)} origin WHERE ${candidates.condition('origin')}
-        UNION ${this.dialect.forEachRow(sql`${self} here`, steps)}`;
+        UNION ${this.dialect.forEachRow(sql`${self} here`, this.visitsUp(flows))}`;
     });
     if (candidates.isSingle) return sql`EXISTS (SELECT 1 FROM ${visited} WHERE state = ${MET})`;
 
@@ -159,7 +195,7 @@ export class InheritedRights {
     const taken = this.tables.define(['taken', ...key], sql`origin, destination`, () =>
       this.dialect.forEachRow(
         sql`${visited} here`,
-        stepsUp((_giver, wanted) => [placeOf(sql`giver.id`, wanted), here]),
+        stepsUp(flows, (_giver, wanted) => [placeOf(sql`giver.id`, wanted), here]),
       ),
     );
     const met = this.tables.define(
@@ -173,6 +209,21 @@ export class InheritedRights {
       sql`SELECT place FROM ${met}`,
     );
   }
+}
+
+function stepsUp(flows: readonly Flow[], columnsOf: (giver: RowRef, wanted: Sql) => Sql[]): Branch[] {
+  const homeOf = homesOf(flows);
+  return flows.map((flow) => {
+    const giver = { type: giverOf(flow), alias: 'giver' };
+    const wanted = sql`(CASE WHEN (here.need & ${integerLiteral(flow.add)}) <> 0 THEN ${integerLiteral(ALL_RIGHTS)} ELSE here.need & ${integerLiteral(flow.keep)} END)`;
+    const { from, condition } = linksUp(flow, sql`here.id`, giver.alias);
+    const applies = [
+      sql`here.state = ${OPEN}`,
+      sql`here.home = ${homeOf(receiverOf(flow))}`,
+      sql`${wanted} <> 0`,
+    ];
+    return { columns: columnsOf(giver, wanted), from, condition: and([...applies, condition]) };
+  });
 }
 
 /** The objects that give to one receiver, under an alias. */

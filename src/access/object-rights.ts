@@ -1,5 +1,5 @@
 import { distinct, entryOf, groupBy } from '../model/collections';
-import { type Flow, flowsUpstream, namesHiddenBy, withDerived } from '../model/flows';
+import { type Flow, flowsInto, flowsUpstream, namesHiddenBy, withDerived } from '../model/flows';
 import { attributeAt, type End, type Model, type Relationship, type TypeModel } from '../model/model';
 import { ALL_RIGHTS, permissionsOf, RIGHTS } from '../model/permissions';
 import { type Caller, isPrivileged, principalIdsOf, userIdOf } from '../operation/caller';
@@ -44,8 +44,35 @@ export class ObjectRights {
         this.showsLinkAt(row, relationship, 'source'),
         this.showsLinkAt(row, relationship, 'target'),
       ]);
-    const toSignedIn = this.caller.kind === 'user' ? visibility(row, 'visible_to_auth') : FALSE;
-    return or([visibility(row, 'visible_to_public'), toSignedIn, this.holds(row, RIGHTS.read, flows)]);
+    const isVisible = this.isVisible(row);
+    return isVisible === TRUE ? TRUE : or([isVisible, this.holds(row, RIGHTS.read, flows)]);
+  }
+
+  /** Whether `readableIds` applies, and may list fewer objects than the type has. */
+  canGather(type: TypeModel): boolean {
+    if (this.isUnlimited || this.caller.kind !== 'user' || type.adminOnly || type.storage !== 'objects')
+      return false;
+    return this.isVisible({ type, alias: 'held' }) !== TRUE;
+  }
+
+  inherits(type: TypeModel): boolean {
+    return flowsInto(this.model.flows, type, RIGHTS.read).length > 0;
+  }
+
+  canProbe(type: TypeModel): boolean {
+    return this.inherited().canProbe(type, RIGHTS.read);
+  }
+
+  /** `readable` as a set: a query whose column `id` lists, with repeats, the readable objects in the type's table. */
+  readableIds(type: TypeModel): Sql {
+    const own = this.own
+      .holdings(type)
+      .map(
+        ({ id, rights, from, condition }) =>
+          sql`SELECT ${id} AS id FROM ${from} WHERE ${condition} AND (${rights} & ${integerLiteral(RIGHTS.read)}) <> 0`,
+      );
+    const visible = sql`SELECT id FROM ${name(type.table)} held WHERE ${this.isVisible({ type, alias: 'held' })}`;
+    return join([visible, ...own, ...this.inherited().reached(type, RIGHTS.read)], ' UNION ALL ');
   }
 
   /** Whether the object with an id is readable, and passes a further test. */
@@ -105,11 +132,21 @@ export class ObjectRights {
   private holds(row: RowRef, right: number, flows = this.model.flows): Sql {
     if (this.isUnlimited) return TRUE;
     if (this.caller.kind !== 'user') return this.dialect.inList(name(row.alias, 'id'), this.createdIds);
-    const inherited = new InheritedRights(flows, this.own, this.dialect, this.tables);
-    const held = or([this.own.meet(row, right), inherited.meet(row, right)]);
+    const held = or([this.own.meet(row, right), this.inherited(flows).meet(row, right)]);
     if (row.type.table !== PRINCIPAL_TABLE || right === RIGHTS.read) return held;
     const ownRecord = sql`${name(row.alias, 'id')} = ${this.caller.id}`;
     return and([sql`${name(row.alias, 'is_admin')} IS NOT TRUE`, or([ownRecord, held])]);
+  }
+
+  private isVisible(row: RowRef): Sql {
+    return or([
+      visibility(row, 'visible_to_public'),
+      this.caller.kind === 'user' ? visibility(row, 'visible_to_auth') : FALSE,
+    ]);
+  }
+
+  private inherited(flows = this.model.flows): InheritedRights {
+    return new InheritedRights(flows, this.own, this.dialect, this.tables);
   }
 
   private showsLinkAt(link: RowRef, relationship: Relationship, end: End): Sql {

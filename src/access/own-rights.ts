@@ -11,6 +11,8 @@ export interface RowRef {
   readonly alias: string;
   /** Known where the statement reaches only some rows. Inherited rights are then traced from those alone. */
   readonly candidates?: Candidates;
+  /** Set where the statement tests few rows of many. Each then gets lookups of its own. */
+  readonly isProbed?: boolean;
 }
 
 export interface Candidates {
@@ -21,6 +23,11 @@ export interface Candidates {
 
 /** A set of rights of which any one will do. */
 export type Need = number | Sql;
+
+// What a walk finds at an object. Of several entries, the highest counts.
+export const OPEN = integerLiteral(0);
+export const BLOCKED = integerLiteral(1);
+export const MET = integerLiteral(2);
 
 /** What the type grants of a type give to these principals. */
 export function grantedByType({ typeGrants }: TypeModel, principalIds: readonly string[]): number {
@@ -47,17 +54,30 @@ export class OwnRights {
       ...sources,
       and([
         this.isOther(row.type, name(row.alias, 'id')),
-        this.entry(name(row.alias, 'id'), `${row.alias}e`, need),
+        this.entry(name(row.alias, 'id'), `${row.alias}e`, need, row.isProbed),
       ]),
     ]);
   }
 
   /** Whether the object has an access entry for the user, even an empty one. It then inherits nothing. */
-  isSpecific(type: TypeModel, id: Sql, alias: string): Sql {
+  isSpecific(type: TypeModel, id: Sql, alias: string, isProbed = false): Sql {
     return or([
-      this.entry(id, alias, undefined),
+      this.entry(id, alias, undefined, isProbed),
       type.table === PRINCIPAL_TABLE ? sql`${id} = ${this.userId}` : FALSE,
     ]);
+  }
+
+  /** What a walk finds at an object: `meet` and `isSpecific` in one lookup. */
+  stateOf(row: RowRef, need: Need): Sql {
+    const id = name(row.alias, 'id');
+    if (row.type.table === PRINCIPAL_TABLE)
+      return sql`CASE WHEN ${this.meet(row, need)} THEN ${MET} WHEN ${this.isSpecific(row.type, id, 'entry')} THEN ${BLOCKED} ELSE ${OPEN} END`;
+    const isGiven = or(
+      this.sourcesOn(row).map(({ rights, condition }) => and([meets(rights, need), condition])),
+    );
+    return sql`CASE WHEN ${isGiven} THEN ${MET} ELSE COALESCE((
+      SELECT MAX(CASE WHEN (entry.rights & ${asSql(need)}) <> 0 THEN ${MET} ELSE ${BLOCKED} END)
+      FROM sg_access_entry entry WHERE entry.object_id = ${id} AND ${this.isMine(sql`entry.principal_id`)}), ${OPEN}) END`;
   }
 
   /** Queries for the objects of a type on which the user has rights, as `id` and `rights`. */
@@ -101,14 +121,15 @@ export class OwnRights {
     ];
   }
 
-  private entry(id: Sql, alias: string, need: Need | undefined): Sql {
+  private entry(id: Sql, alias: string, need: Need | undefined, isProbed = false): Sql {
     const allows = need === undefined ? TRUE : sql`(${name(alias, 'rights')} & ${asSql(need)}) <> 0`;
     const condition = and([
       sql`${name(alias, 'object_id')} = ${id}`,
       this.isMine(name(alias, 'principal_id')),
       allows,
     ]);
-    return sql`EXISTS (SELECT 1 FROM sg_access_entry ${name(alias)} WHERE ${condition})`;
+    const query = sql`SELECT 1 FROM sg_access_entry ${name(alias)} WHERE ${condition}`;
+    return isProbed ? this.dialect.existsEach(query) : sql`EXISTS (${query})`;
   }
 
   private isOther(type: TypeModel, id: Sql): Sql {

@@ -3,6 +3,8 @@ import type { Attribute, RemoteAttribute, TypeModel } from '../model/model';
 import { renderedAttributes } from '../model/views';
 import type { Gate } from './gate';
 
+type OpenViews = (readonly [string, readonly Attribute[]])[];
+
 interface Position {
   readonly type: TypeModel;
   /** The granted views under which REST would render objects at this position. */
@@ -16,14 +18,14 @@ interface Position {
 export class ViewScope {
   /** Equal for scopes that allow the same. */
   readonly key: string;
-  private readonly openViews = new Map<TypeModel, (readonly [string, readonly Attribute[]])[]>();
+  private readonly openViews = new Map<TypeModel, OpenViews>();
 
   constructor(
     private readonly gate: Gate,
     private readonly position: Position,
   ) {
     const { type, ledBy, nested, ownGrants } = position;
-    this.key = [type.id, nested, ownGrants, ...ledBy.toSorted()].join();
+    this.key = `${type.id} ${nested} ${ownGrants} ${(ledBy.length > 1 ? ledBy.toSorted() : ledBy).join()}`;
   }
 
   get type(): TypeModel {
@@ -52,16 +54,20 @@ export class ViewScope {
     });
   }
 
-  private viewsOf(member: TypeModel): (readonly [string, readonly Attribute[]])[] {
-    return entryOf(this.openViews, member, () => {
-      const { type, ledBy, nested, ownGrants } = this.position;
-      // A type's URL returns its subtypes too, so the grants of every type in between count.
-      const urlTypes = ownGrants === 'none' ? [] : member.lineage.slice(0, member.lineage.indexOf(type) + 1);
-      const granted = [...member.views].filter(([view]) =>
-        urlTypes.some((urlType) => mayGet(this.gate, urlType, view, ownGrants === 'single')),
-      );
-      return [...ledBy.map((view) => [view, renderedAttributes(member, view, nested)] as const), ...granted];
-    });
+  private viewsOf(member: TypeModel): OpenViews {
+    return entryOf(this.openViews, member, () =>
+      this.gate.remembered(`views ${member.id} ${this.key}`, () => this.findViews(member)),
+    );
+  }
+
+  private findViews(member: TypeModel): OpenViews {
+    const { type, ledBy, nested, ownGrants } = this.position;
+    // A type's URL returns its subtypes too, so the grants of every type in between count.
+    const urlTypes = ownGrants === 'none' ? [] : member.lineage.slice(0, member.lineage.indexOf(type) + 1);
+    const granted = [...member.views].filter(([view]) =>
+      urlTypes.some((urlType) => mayGet(this.gate, urlType, view, ownGrants === 'single')),
+    );
+    return [...ledBy.map((view) => [view, renderedAttributes(member, view, nested)] as const), ...granted];
   }
 }
 

@@ -3,7 +3,7 @@ import { randomSecret } from '../identity/passwords';
 import { SYSTEM } from '../operation/caller';
 import { notFound } from '../operation/errors';
 import { sql } from '../store/sql';
-import { dropUnwantedIndexes } from '../store/table-changes';
+import { dropUnwantedIndexes, hasWantedIndexes } from '../store/table-changes';
 import { belongsTo } from '../store/tables';
 import type { Engine } from './engine';
 import { saveObjects } from './write/save-objects';
@@ -12,16 +12,18 @@ import { newTransaction, type Transaction } from './write/transaction';
 export const ADMIN_NAME = 'admin';
 
 /**
- * Gives a database without users its indexes and the user `admin`. Returns the admin's password if it did, and
- * makes one up if none is given.
+ * Gives a database the indexes that this version wants, and the user `admin` if it has no users. Returns the admin's
+ * password if it made one, and makes the password up if none is given.
  */
 export async function initialize(engine: Engine, password = randomSecret(15)): Promise<string | undefined> {
   const { model } = engine.snapshots.latest;
-  if (await hasPrincipals(engine.database)) return undefined;
+  if ((await hasPrincipals(engine.database)) && (await hasWantedIndexes(engine.database, model)))
+    return undefined;
   const created = await engine.database.write('exclusive', async (connection) => {
     // Another instance may be starting at the same moment.
+    const stored = await engine.snapshots.loadModel(connection);
+    for (const index of await dropUnwantedIndexes(connection, stored)) await connection.run(index.creation);
     if (await hasPrincipals(connection)) return false;
-    for (const index of await dropUnwantedIndexes(connection, model)) await connection.run(index.creation);
     await ensureAdmin(newTransaction(engine.scopeOf(engine.snapshots.latest, SYSTEM), connection), password);
     return true;
   });

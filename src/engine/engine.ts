@@ -25,6 +25,7 @@ import { assertScriptsParse } from './check-scripts';
 import { Feed } from './events/feed';
 import { publishEvents } from './events/publish';
 import { Mailer } from './mailer';
+import { type ListPlan, ListPlans } from './read/list-plans';
 import type { ReadScope } from './read/scope';
 import { applyModel } from './schema/change-schema';
 import type { Loss } from './schema/data-loss';
@@ -42,6 +43,7 @@ export interface EngineOptions extends DatabaseOptions {
   readonly limits?: Partial<Limits>;
   readonly scripting: Scripting;
   readonly trusted?: Model['trusted'];
+  readonly listPlan?: ListPlan;
   readonly encryptionKey?: string;
   readonly smtpUrl?: string;
   /** Runs before a schema change touches data. It throws `InvalidModel` if an API could not serve the model. */
@@ -63,6 +65,7 @@ export class Engine {
   /** Subscribers take turns, so that one write does not take every connection from the requests. */
   readonly deliveries = new Semaphore(PARALLEL_DELIVERIES);
   private queuedWrites = 0;
+  private readonly listPlans: ListPlans;
   readonly denials: DenialLog;
   readonly log: Logger;
 
@@ -72,6 +75,7 @@ export class Engine {
     private readonly versionKey: string,
     private readonly options: EngineOptions,
   ) {
+    this.listPlans = new ListPlans(options.listPlan);
     this.feed = new Feed(database, snapshots);
     this.limits = withDefaultLimits(options.limits);
     this.cipher = new Cipher(options.encryptionKey);
@@ -143,6 +147,7 @@ export class Engine {
       cipher: this.cipher,
       directory,
       versionKey: this.versionKey,
+      listPlans: this.listPlans,
       mailer: this.mailer,
       limits: this.limits,
       me: caller,

@@ -8,6 +8,7 @@ import type { Input } from '../operation/operation';
 import type { ObjectIdentity, ResultObject } from '../operation/result';
 import type { Cipher } from '../store/cipher';
 import type { Mailer } from './mailer';
+import type { ListPlans } from './read/list-plans';
 import type { ReadScope } from './read/scope';
 
 /** All that the engine knows of scripting. */
@@ -54,6 +55,7 @@ export interface RequestContext {
   readonly cipher: Cipher;
   readonly directory: Directory;
   readonly versionKey: string;
+  readonly listPlans: ListPlans;
   readonly mailer: Mailer;
   readonly limits: Limits;
   /** Its lines carry the request's id. */

@@ -1,4 +1,10 @@
-import { ApolloServer, type ApolloServerOptionsWithGateway, type ApolloServerPlugin } from '@apollo/server';
+import {
+  ApolloServer,
+  type ApolloServerOptionsWithGateway,
+  type ApolloServerPlugin,
+  HeaderMap,
+  type HTTPGraphQLResponse,
+} from '@apollo/server';
 import {
   ApolloServerPluginCacheControlDisabled,
   ApolloServerPluginInlineTraceDisabled,
@@ -7,17 +13,22 @@ import {
   ApolloServerPluginUsageReportingDisabled,
 } from '@apollo/server/plugin/disabled';
 import type { FastifyBaseLogger } from 'fastify';
-import { type ExecutionResult, GraphQLError, type GraphQLSchema } from 'graphql';
+import {
+  type ExecutionResult,
+  type FormattedExecutionResult,
+  GraphQLError,
+  type GraphQLSchema,
+} from 'graphql';
 import { StaleModel } from '../operation/errors';
 import { boundedValidation } from './bounded-validation';
 import { toGraphQLError, withoutHints } from './execution/errors';
-import { executeDocument } from './execution/execute-document';
+import { type DocumentRequest, executeDocument } from './execution/execute-document';
 import type { Context } from './management/context';
 import { schemaFor } from './schema/build-schema';
 
 export interface ApolloContext extends Context {
   /** An object of its own, as Apollo copies the context. */
-  readonly outcome: { hasErrors: boolean };
+  readonly outcome: { result?: FormattedExecutionResult; validated?: DocumentRequest };
 }
 
 type Gateway = ApolloServerOptionsWithGateway<ApolloContext>['gateway'];
@@ -25,7 +36,7 @@ type SchemaListener = Parameters<Gateway['onSchemaLoadOrUpdate']>[0];
 type Executor = NonNullable<Awaited<ReturnType<Gateway['load']>>['executor']>;
 
 /** Apollo's gateway interface is its way to swap the schema, and to bring an executor of one's own. */
-export class LiveSchema implements Gateway {
+class LiveSchema implements Gateway {
   private listener: SchemaListener | undefined;
 
   constructor(private schema: GraphQLSchema) {}
@@ -62,13 +73,14 @@ const executor: Executor = async ({
   request,
   context,
 }): Promise<ExecutionResult> => {
-  const { exchange } = context as ApolloContext;
+  const { exchange, outcome } = context as ApolloContext;
   // Apollo passes none if the name matches none, whatever its types say.
   if (!(operation as unknown))
     return { errors: [new GraphQLError('operationName must name one operation of the document')] };
   if (schema !== schemaFor(exchange.session.model))
     return { data: null, errors: [toGraphQLError(new StaleModel(), true)] };
-  return executeDocument({ exchange, schema, ast: document, operation, variables: request.variables ?? {} });
+  outcome.validated = { exchange, schema, ast: document, operation, variables: request.variables ?? {} };
+  return executeDocument(outcome.validated);
 };
 
 const errorReview: ApolloServerPlugin<ApolloContext> = {
@@ -76,7 +88,7 @@ const errorReview: ApolloServerPlugin<ApolloContext> = {
     Promise.resolve({
       willSendResponse({ response: { body }, contextValue: { exchange, outcome } }) {
         const result = body.kind === 'single' ? body.singleResult : undefined;
-        outcome.hasErrors = result?.errors !== undefined;
+        outcome.result = result;
         if (result?.errors && !exchange.session.gate.passes({ kind: 'schema' }, 'GET'))
           result.errors = result.errors.map(withoutHints);
         return Promise.resolve();
@@ -84,7 +96,42 @@ const errorReview: ApolloServerPlugin<ApolloContext> = {
     }),
 };
 
-export function createApollo(gateway: LiveSchema, logger: FastifyBaseLogger): ApolloServer<ApolloContext> {
+export class Apollo {
+  private constructor(
+    private readonly server: ApolloServer<ApolloContext>,
+    private readonly gateway: LiveSchema,
+  ) {}
+
+  static async start(schema: GraphQLSchema, logger: FastifyBaseLogger): Promise<Apollo> {
+    const gateway = new LiveSchema(schema);
+    const server = createServer(gateway, logger);
+    await server.start();
+    return new Apollo(server, gateway);
+  }
+
+  execute(
+    schema: GraphQLSchema,
+    context: ApolloContext,
+    body: unknown,
+    search: string,
+  ): Promise<HTTPGraphQLResponse> {
+    const { request } = context.exchange;
+    const headers = new HeaderMap();
+    for (const name of ['accept', 'content-type'] as const)
+      if (request.headers[name]) headers.set(name, request.headers[name]);
+    this.gateway.use(schema);
+    return this.server.executeHTTPGraphQLRequest({
+      httpGraphQLRequest: { method: request.method, headers, search, body },
+      context: () => Promise.resolve(context),
+    });
+  }
+
+  stop(): Promise<void> {
+    return this.server.stop();
+  }
+}
+
+function createServer(gateway: LiveSchema, logger: FastifyBaseLogger): ApolloServer<ApolloContext> {
   return new ApolloServer<ApolloContext>({
     gateway,
     logger,

@@ -25,6 +25,10 @@ export type ValueFilter = { readonly attribute: LocalAttribute } & (
 
 export const EVERYTHING: Filter = { kind: 'and', filters: [] };
 
+export function isEverything(filter: Filter): boolean {
+  return filter.kind === 'and' && filter.filters.length === 0;
+}
+
 export function allOf(filters: readonly Filter[]): Filter {
   return combined('and', filters);
 }

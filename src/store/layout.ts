@@ -20,6 +20,10 @@ import { columnKindOf } from './values';
 
 export const INDEX_PREFIX = 'sgx_';
 
+// With these at its end, an index alone can count what a caller may read.
+const RIGHTS_COLUMNS = ['owner_id', 'visible_to_public', 'visible_to_auth'];
+const IS_VISIBLE = new Sql('visible_to_public OR visible_to_auth');
+
 const PLACEHOLDERS: Record<ColumnKind, Sql> = {
   text: new Sql("''"),
   integer: new Sql('0'),
@@ -54,6 +58,9 @@ export function indexesOf(model: Model): Index[] {
   const types = objectTypesOf(model);
   const indexes = [
     ...distinct(types.map(({ table }) => table)).map((table) => plainIndex(table, ['owner_id', 'id'])),
+    ...distinct(types.map(({ table }) => table)).map((table) =>
+      index(table, name('id'), { where: IS_VISIBLE }),
+    ),
     ...types.filter(({ parent }) => parent).map(({ table }) => plainIndex(table, ['type_id', 'id'])),
     ...types.flatMap(attributeIndexesOf),
     ...distinct(types.flatMap(({ uniqueKeys }) => uniqueKeys)).flatMap(keyIndexesOf),
@@ -66,7 +73,7 @@ function attributeIndexesOf(type: TypeModel): Index[] {
   return indexedAttributesOf(type)
     .filter(({ declaredBy }) => declaredBy === type)
     .map((attribute) => {
-      const columns = join([name(columnOf(attribute)), name('id')]);
+      const columns = join([columnOf(attribute), 'id', ...RIGHTS_COLUMNS].map((column) => name(column)));
       return index(type.table, columns, { where: scopeOf(type, attribute) });
     });
 }

@@ -1,6 +1,6 @@
 import { caseVariantsOf } from './case-variants';
 import type { ColumnKind, Dialect } from './dialect';
-import { FALSE, join, name, Sql, sql, TRUE } from './sql';
+import { FALSE, integerLiteral, join, name, Sql, sql, TRUE } from './sql';
 
 const TYPES: Record<ColumnKind, Sql> = {
   text: new Sql('TEXT'),
@@ -46,6 +46,12 @@ export const SQLITE: Dialect = {
 
   followPairs: (places, pairs) =>
     sql`SELECT pair.destination FROM ${places} here CROSS JOIN ${pairs} pair WHERE pair.origin = here.place`,
+
+  existsEach: (query) => sql`EXISTS (${query})`,
+  recursionLimit: (rows) => sql`LIMIT ${integerLiteral(rows)}`,
+  distinctIds: (query) => sql`SELECT DISTINCT id FROM (${query})`,
+  rowsWithIds: (ids, table, alias) => sql`(${ids}) ids CROSS JOIN ${table} ${alias} ON ${alias}.id = ids.id`,
+  roughSize: (table) => sql`SELECT MAX(rowid) AS size FROM ${table}`,
 
   not: (condition) => sql`(${condition}) IS NOT TRUE`,
   keyOnlyTable: sql`WITHOUT ROWID`,

@@ -1,5 +1,5 @@
 import { linkedRelationshipsOf, type Model, type Relationship } from '../model/model';
-import type { Connection } from './connection';
+import type { Connection, Reader } from './connection';
 import type { ColumnKind } from './dialect';
 import { type Index, INDEX_PREFIX, indexesOf, objectTablesOf } from './layout';
 import { join, name, type Sql, sql } from './sql';
@@ -53,6 +53,13 @@ export async function dropUnwantedIndexes(
     else if (row.name.startsWith(INDEX_PREFIX)) await connection.run(sql`DROP INDEX ${name(row.name)}`);
   }
   return [...missing.values()];
+}
+
+export async function hasWantedIndexes(reader: Reader, model: Model): Promise<boolean> {
+  const existing = new Set(
+    (await reader.all<{ name: string }>(reader.dialect.indexNames)).map((row) => row.name),
+  );
+  return indexesOf(model).every((index) => existing.has(index.name));
 }
 
 function linkTablesOnlyIn(model: Model, other: Model): Relationship[] {

@@ -51,12 +51,12 @@ export class TestServer {
     return this.logs.slice(start).filter(({ msg }) => msg === message);
   }
 
-  /** Needs `logLevel: 'trace'`. Leaves out the timed check for changes by other instances. */
+  /** Needs `logLevel: 'trace'`. Leaves out what is sent by the clock: the check for others' changes, and estimates. */
   async statementsOf(work) {
     // Reading the denials stores those that wait, which a timer would otherwise do in the middle of the work.
     await this.admin.get('/_admin/denials');
     const statements = (await this.logsOf(work, 'sql')).map(({ statement }) => statement);
-    return statements.filter((statement) => !statement.includes('sg_state'));
+    return statements.filter((statement) => !/sg_state|\/\* estimate/.test(statement));
   }
 
   /** `attributes` maps a name to a kind, or to the fields of a SchemaProperty. */

@@ -6,13 +6,12 @@ import { idIn } from '../../operation/filter';
 import type { AggregateOperation } from '../../operation/operation';
 import { WHOLE_LIST } from '../../operation/selection';
 import type { Row } from '../../store/connection';
-import { and, join, name, NOTHING, type Sql, sql } from '../../store/sql';
+import { join, name, NOTHING, type Sql, sql } from '../../store/sql';
 import { decode, selectable } from '../../store/values';
 import { lengthOf, type ReadBudget } from './budget';
-import { filterSql } from './filter-sql';
 import { orderBy, sortKeysOf } from './order-sql';
-import { Planner } from './planner';
-import { readObjects } from './read-objects';
+import type { Planner } from './planner';
+import { readObjects, wholeListing } from './read-objects';
 import type { ReadScope } from './scope';
 
 export const MAX_MEASURES = 100;
@@ -29,8 +28,9 @@ export async function readGroups(
   const { type, query, measures } = operation;
   if (measures.length > MAX_MEASURES) throw tooManyMeasures();
   budget.spendQuery(query);
-  const planner = new Planner(scope);
-  const row = planner.rowFor(type, query.filter);
+  const plan = await scope.request.listPlans.choose(scope, type, query.filter, budget.limits.maxListSize);
+  const listing = await wholeListing(scope, { type, filter: query.filter, held: undefined }, plan);
+  const { planner, row } = listing;
   const keys = sortKeysOf(planner, row, query.order).slice(0, -1);
   const inner = [
     sql`1 AS one`,
@@ -49,10 +49,10 @@ export async function readGroups(
       ),
     ),
   ];
-  const conditions = [planner.inTime(row), filterSql(planner, row, query.filter), planner.visible(row)];
+
   const limit = query.limit ?? budget.limits.maxListSize;
   const rows = await planner.run(sql`SELECT ${join(outer)}
-    FROM (SELECT ${join(inner)} FROM ${planner.from(row)} WHERE ${and(conditions)}) matches
+    FROM (SELECT ${join(inner)} ${listing.rows()}) matches
     ${keys.length > 0 ? sql`GROUP BY ${join(grouped.map(({ expression }) => expression))} ${orderBy(grouped)}` : NOTHING}
     LIMIT ${Math.min(limit + 1, budget.rowAllowance)} OFFSET ${query.offset}`);
   if (rows.length > limit && query.limit === undefined) budget.cutAt = limit;

@@ -1,4 +1,3 @@
-import { entryOf } from '../../model/collections';
 import { elementsOf, type Value } from '../../model/kinds';
 import { LimitExceeded } from '../../operation/errors';
 import { assertWithin, type Limits } from '../../operation/limits';
@@ -32,9 +31,13 @@ export class ReadBudget {
     return this.limits.maxResponseObjects - this.loaded + 1;
   }
 
-  spendQuery(query: Query): void {
+  assertInTime(): void {
     if (this.readingSince !== undefined)
       assertWithin(this.limits, 'maxQueryMilliseconds', this.spentMs + performance.now() - this.readingSince);
+  }
+
+  spendQuery(query: Query): void {
+    this.assertInTime();
     this.conditions += assertQueryWithinLimits(query, this.limits);
     const most = FULL_FILTERS_PER_REQUEST * this.limits.maxFilterConditions;
     if (this.conditions <= most) return;
@@ -67,26 +70,38 @@ export class ReadBudget {
 
   /** Counts an object once for each place where it will appear, without building that response. */
   spendExpanded(objects: readonly ResultObject[], selection: Selection): void {
-    const sizes = new Map<ResultObject, Size>();
-    const add = (total: Size, list: readonly ResultObject[], { fields }: Selection): void => {
-      for (const object of list) {
-        const size = entryOf(sizes, object, () => {
-          const own = {
-            objects: Math.ceil((fields.get(object.type)?.length || 1) / FIELDS_PER_OBJECT),
-            text: 0,
-          };
-          for (const field of fields.get(object.type) ?? []) {
-            own.text += field.key.length;
-            if (field.kind === 'value') own.text += lengthOf(object.values.get(field.attribute));
-            if (field.kind === 'related') add(own, object.related.get(field) ?? [], field.selection);
-          }
-          return own;
-        });
-        assertWithin(this.limits, 'maxResponseObjects', (total.objects += size.objects));
-        assertWithin(this.limits, 'maxResponseText', (total.text += size.text));
-      }
-    };
-    add(this.expanded, objects, selection);
+    this.addSizes(this.expanded, objects, selection, new Map());
+  }
+
+  private addSizes(
+    total: Size,
+    objects: readonly ResultObject[],
+    selection: Selection,
+    known: Map<ResultObject, Size>,
+  ): void {
+    for (const object of objects) {
+      const hasRelated = object.related.size > 0;
+      const size = (hasRelated ? known.get(object) : undefined) ?? this.sizeOf(object, selection, known);
+      if (hasRelated) known.set(object, size);
+      total.objects += size.objects;
+      total.text += size.text;
+      if (total.objects <= this.limits.maxResponseObjects && total.text <= this.limits.maxResponseText)
+        continue;
+      assertWithin(this.limits, 'maxResponseObjects', total.objects);
+      assertWithin(this.limits, 'maxResponseText', total.text);
+    }
+  }
+
+  private sizeOf(object: ResultObject, selection: Selection, known: Map<ResultObject, Size>): Size {
+    const fields = selection.fields.get(object.type) ?? [];
+    const size = { objects: Math.ceil((fields.length || 1) / FIELDS_PER_OBJECT), text: 0 };
+    for (const field of fields) {
+      size.text += field.key.length;
+      if (field.kind === 'value') size.text += lengthOf(object.values.get(field.attribute));
+      if (field.kind === 'related')
+        this.addSizes(size, object.related.get(field) ?? [], field.selection, known);
+    }
+    return size;
   }
 }
 

@@ -36,6 +36,7 @@ export async function findObjects(
     rights: true,
     version,
     watched: 'all',
+    isReadOn: true,
   });
   const conditions = [
     planner.inTime(row),

@@ -55,22 +55,27 @@ export function orderBy(keys: readonly SortKey[]): Sql {
 }
 
 /** The rows that come after a position. Null sorts above every value. */
-export function following(
+export function following(planner: Planner, keys: readonly SortKey[], position: readonly Value[]): Sql {
+  return or(rangesFollowing(planner, keys, position));
+}
+
+/** The same rows as ranges, in their order. An index can seek to the start of each, but not of both at once. */
+export function rangesFollowing(
   planner: Planner,
   [key, ...rest]: readonly SortKey[],
   [value, ...values]: readonly Value[],
-): Sql {
-  if (!key) return FALSE;
+): Sql[] {
+  if (!key) return [];
   const { expression, descending, nullable } = key;
   const later = following(planner, rest, values);
   const isNull = sql`${expression} IS NULL`;
-  if (value === null || value === undefined) {
-    return or([descending ? sql`${expression} IS NOT NULL` : FALSE, and([isNull, later])]);
-  }
+  if (value === null || value === undefined)
+    return [and([isNull, later]), ...(descending ? [sql`${expression} IS NOT NULL`] : [])];
   const bound = planner.dialect.cast(value, columnKindOf(key.kind));
   const beyond = descending ? sql`${expression} < ${bound}` : sql`${expression} > ${bound}`;
-  if (later === FALSE) return or([beyond, !descending && nullable ? isNull : FALSE]);
-  // Spelled as a range first, which an index can seek to.
   const reached = descending ? sql`${expression} <= ${bound}` : sql`${expression} >= ${bound}`;
-  return or([and([reached, or([beyond, later])]), !descending && nullable ? isNull : FALSE]);
+  return [
+    later === FALSE ? beyond : and([reached, or([beyond, later])]),
+    ...(!descending && nullable ? [isNull] : []),
+  ];
 }

@@ -52,7 +52,12 @@ export class Planner {
   }
 
   run(statement: Sql): Promise<Row[]> {
-    return this.scope.reader.all(this.tables.before(statement));
+    return this.scope.reader.all(this.statement(statement));
+  }
+
+  /** With the common tables that its parts use. */
+  statement(query: Sql): Sql {
+    return this.tables.before(query);
   }
 
   alias(): string {

@@ -1,14 +1,17 @@
 import { createHash } from 'node:crypto';
 import type { RowRef } from '../../access/own-rights';
-import { distinct } from '../../model/collections';
+import { distinct, entryOf } from '../../model/collections';
 import type { LocalAttribute, Model, TypeModel } from '../../model/model';
 import { StaleModel } from '../../operation/errors';
-import { bareObject, type ResultObject } from '../../operation/result';
-import type { Selection } from '../../operation/selection';
+import { type ResultObject } from '../../operation/result';
+import type { RelatedField, Selection } from '../../operation/selection';
 import type { Row } from '../../store/connection';
 import { join, name, type Sql, sql } from '../../store/sql';
 import { decode, selectable } from '../../store/values';
 import type { Planner } from './planner';
+
+const NOTHING_HIDDEN: readonly string[] = [];
+const NOTHING_RELATED: ResultObject['related'] = new Map();
 
 export interface Wanted {
   readonly values: readonly LocalAttribute[];
@@ -16,16 +19,29 @@ export interface Wanted {
   readonly version: boolean;
   /** The attributes of which to learn whether they are hidden, apart from those in `values`. */
   readonly watched: readonly string[] | 'all';
+  /** Whether related objects or computed values may be added once the row is read. */
+  readonly isReadOn: boolean;
 }
 
+const wantedBySelection = new WeakMap<Selection, Map<TypeModel, Wanted>>();
+
 export function wantedBy(selection: Selection, type: TypeModel): Wanted {
-  const fields = distinct(type.family.flatMap((member) => selection.fields.get(member) ?? []));
-  return {
-    values: distinct(fields.flatMap((field) => (field.kind === 'value' ? [field.attribute] : []))),
-    rights: fields.some(({ kind }) => kind === 'permissions'),
-    version: fields.some(({ kind }) => kind === 'version'),
-    watched: fields.flatMap((field) => (field.kind === 'related' ? [field.attribute.name] : [])),
-  };
+  return entryOf(
+    entryOf(wantedBySelection, selection, () => new Map()),
+    type,
+    () => {
+      const fields = distinct(type.family.flatMap((member) => selection.fields.get(member) ?? []));
+      const values = distinct(fields.flatMap((field) => (field.kind === 'value' ? [field.attribute] : [])));
+      const watched = fields.flatMap((field) => (field.kind === 'related' ? [field.attribute.name] : []));
+      return {
+        values,
+        rights: fields.some(({ kind }) => kind === 'permissions'),
+        version: fields.some(({ kind }) => kind === 'version'),
+        watched,
+        isReadOn: watched.length > 0 || values.some(isReadLater),
+      };
+    },
+  );
 }
 
 /** Whether an attribute's value is worked out after its object's row has been read. */
@@ -36,14 +52,17 @@ export function isReadLater({ source }: LocalAttribute): boolean {
 /** The columns that are wanted of one row, and the way back from them to an object. */
 export class Projection {
   readonly columns: Sql;
+  private readonly isReadOn: boolean;
   private readonly values: readonly (readonly [LocalAttribute, alias: string])[];
+  private lastType: TypeModel | undefined;
   private readonly veils: readonly (readonly [names: readonly string[], alias: string])[];
 
   constructor(
     private readonly planner: Planner,
     row: RowRef,
-    { values, rights, version, watched }: Wanted,
+    { values, rights, version, watched, isReadOn }: Wanted,
   ) {
+    this.isReadOn = isReadOn;
     const columns = [sql`${planner.id(row)} AS id`, sql`${planner.typeId(row)} AS type_id`];
     const add = (expression: Sql): string => {
       const alias = `c${columns.length}`;
@@ -67,14 +86,23 @@ export class Projection {
   }
 
   objectOf(row: Row): ResultObject {
-    const object = bareObject({ id: row.id as string, type: typeOfRow(this.planner.model, row) });
-    object.rights = Number(row.rights ?? 0);
+    // Rows mostly come with the type of the one before, and comparing is cheaper than looking up.
+    if (this.lastType?.id !== row.type_id) this.lastType = typeOfRow(this.planner.model, row);
+    const object: ResultObject = {
+      id: row.id as string,
+      type: this.lastType as TypeModel,
+      rights: (row.rights ?? 0) as number,
+      version: undefined,
+      hidden: NOTHING_HIDDEN,
+      values: new Map(),
+      related: this.isReadOn ? new Map<RelatedField, ResultObject[]>() : NOTHING_RELATED,
+    };
     if (row.modified !== undefined)
       object.version = versionAt(this.planner.scope.request.versionKey, object.id, Number(row.modified));
     if (this.veils.length > 0)
       object.hidden = this.veils.flatMap(([names, alias]) => (row[alias] ? [] : names));
     for (const [attribute, alias] of this.values) {
-      if (object.hidden.includes(attribute.name)) continue;
+      if (object.hidden.length > 0 && object.hidden.includes(attribute.name)) continue;
       const value = decode(row[alias], attribute.kind);
       const isEncrypted = attribute.kind.name === 'Encrypted' && typeof value === 'string';
       object.values.set(attribute, isEncrypted ? this.planner.scope.request.cipher.decrypt(value) : value);

@@ -1,26 +1,15 @@
-import type { RowRef } from '../../access/own-rights';
-import type { TypeModel } from '../../model/model';
-import { allOf, type Filter, idIn } from '../../operation/filter';
+import { allOf, idIn, isEverything } from '../../operation/filter';
 import type { ReadOperation } from '../../operation/operation';
 import type { ReadResult } from '../../operation/result';
-import { and, join, name, NOTHING, type Sql, sql, TRUE } from '../../store/sql';
-import { decode, selectable } from '../../store/values';
 import type { ReadBudget } from './budget';
-import { filterSql } from './filter-sql';
 import { heldWithin, tableTypeOf } from './find';
-import { following, orderBy, reversed, sortKeysOf } from './order-sql';
-import { type Held, Planner } from './planner';
-import { Projection, wantedBy } from './projection';
+import { GATHER, type ListPlan, PLAIN } from './list-plans';
+import { Listing, type Source } from './listing';
+import { readPage } from './read-page';
 import { readRelated } from './read-related';
 import type { ReadScope } from './scope';
 
 export type ReadRequest = Omit<ReadOperation, 'kind' | 'endpoint' | 'verb'>;
-
-interface Source {
-  readonly type: TypeModel;
-  readonly filter: Filter;
-  readonly held: Held | undefined;
-}
 
 const NOTHING_FOUND: ReadResult = { objects: [], hasMore: false, total: 0, positions: [] };
 
@@ -30,96 +19,54 @@ export async function readObjects(
   request: ReadRequest,
   budget: ReadBudget,
 ): Promise<ReadResult> {
-  const { id, within, query, selection } = request;
+  const { id, within, query, selection, keyset } = request;
   budget.spendQuery(query);
-  const held = await heldWithin(scope, within);
+  const held = within && (await heldWithin(scope, within));
   const type = id === undefined ? request.type : await tableTypeOf(scope, request.type, id);
   if (!type) return NOTHING_FOUND;
 
-  const source = {
-    type,
-    held,
-    filter: id === undefined ? query.filter : allOf([idIn(type, [id]), query.filter]),
-  };
+  const filter = id === undefined ? query.filter : allOf([idIn(type, [id]), query.filter]);
+  const source = { type, held, filter };
   const listLimit = request.listLimit ?? budget.limits.maxListSize;
-  const page = await readPage(scope, source, request, query.limit ?? listLimit, budget);
-  if (page.hasMore && query.limit === undefined) budget.cutAt = listLimit;
-  await readRelated(scope, selection, page.objects, listLimit, budget);
+  const limit = query.limit ?? listLimit;
+  const plan =
+    held || id !== undefined
+      ? PLAIN
+      : await scope.request.listPlans.choose(scope, type, filter, query.offset + limit + 1);
+  const bound = request.count === 'bounded' ? listLimit : undefined;
+  // A page of a chosen size is seldom the last, so its count travels with it.
+  const countsAlong = request.count && plan === PLAIN && query.limit !== undefined;
+  const along = countsAlong ? new Listing(scope, source, plan).count(bound) : undefined;
+  const { objects, hasMore, positions, alongRow } = await readPage(
+    scope,
+    source,
+    plan,
+    request,
+    limit,
+    budget,
+    along,
+  );
+  if (hasMore && query.limit === undefined) budget.cutAt = listLimit;
+  await readRelated(scope, selection, objects, listLimit, budget);
   // A rendered view shrinks objects that repeat, so its size is known only once it is rendered.
-  if (request.shape !== 'rendered') budget.spendExpanded(page.objects, selection);
+  if (request.shape !== 'rendered') budget.spendExpanded(objects, selection);
 
-  if (!request.count) return { ...page, total: undefined };
-  const isWholeList = query.limit === undefined && query.offset === 0 && !request.keyset;
-  if (isWholeList && !page.hasMore) return { ...page, total: page.objects.length };
-  return {
-    ...page,
-    total: await count(scope, source, request.count === 'bounded' ? listLimit : undefined),
-  };
+  if (!request.count) return { objects, hasMore, positions, total: undefined };
+  const endsHere =
+    !hasMore && !keyset?.after && !keyset?.before && (objects.length > 0 || query.offset === 0);
+  const total = endsHere
+    ? query.offset + objects.length
+    : Number(
+        (alongRow ?? (await scope.reader.all((await wholeListing(scope, source, plan)).count(bound)))[0])
+          ?.total,
+      );
+  return { objects, hasMore, positions, total: bound !== undefined && total > bound ? undefined : total };
 }
 
-async function readPage(
-  scope: ReadScope,
-  source: Source,
-  request: ReadRequest,
-  limit: number,
-  budget: ReadBudget,
-): Promise<Omit<ReadResult, 'total'>> {
-  const { query, keyset } = request;
-  const planner = new Planner(scope);
-  const row = planner.rowFor(source.type, source.filter, source.held);
-  const wanted = wantedBy(request.selection, row.type);
-  const projection = new Projection(planner, row, {
-    ...wanted,
-    version: wanted.version || request.withVersion === true,
-    watched: request.withHidden ? 'all' : wanted.watched,
-  });
-  const keys = sortKeysOf(planner, row, query.order);
-  const positionKeys = keyset ? keys : [];
-  const columns = [
-    projection.columns,
-    ...positionKeys.map(
-      ({ expression, kind }, index) => sql`${selectable(expression, kind)} AS ${name(`k${index}`)}`,
-    ),
-  ];
-  const conditions = [
-    keyset?.after ? following(planner, keys, keyset.after) : TRUE,
-    keyset?.before ? following(planner, reversed(keys), keyset.before) : TRUE,
-    matching(planner, row, source),
-  ];
-  const paging = sql`${orderBy(keyset?.fromEnd ? reversed(keys) : keys)}
-    LIMIT ${Math.min(limit + 1, budget.rowAllowance)} OFFSET ${query.offset}`;
-  const found = await planner.run(sql`SELECT ${join(columns)} FROM ${planner.from(row)}
-    WHERE ${and(conditions)} ${request.id === undefined ? paging : NOTHING}`);
-
-  const rows = found.slice(0, limit);
-  budget.spendRows(rows.length);
-  if (keyset?.fromEnd) rows.reverse();
-  return {
-    objects: rows.map((one) => projection.objectOf(one)),
-    hasMore: found.length > limit,
-    positions: keyset ? rows.map((one) => keys.map(({ kind }, index) => decode(one[`k${index}`], kind))) : [],
-  };
-}
-
-async function count(
-  scope: ReadScope,
-  source: Source,
-  bound: number | undefined,
-): Promise<number | undefined> {
-  const planner = new Planner(scope);
-  const row = planner.rowFor(source.type, source.filter, source.held);
-  const matches = sql`SELECT 1 FROM ${planner.from(row)} WHERE ${matching(planner, row, source)}
-    ${bound === undefined ? NOTHING : sql`LIMIT ${bound + 1}`}`;
-  const [result] = await planner.run(sql`SELECT COUNT(*) AS total FROM (${matches}) matches`);
-  const total = Number(result?.total);
-  return bound !== undefined && total > bound ? undefined : total;
-}
-
-function matching(planner: Planner, row: RowRef, { filter, held }: Source): Sql {
-  return and([
-    planner.inTime(row),
-    filterSql(planner, row, filter),
-    planner.isHeld(row.alias, held),
-    planner.visible(row),
-  ]);
+/** A listing that yields every readable row, which a scan does only if its window holds them. */
+export async function wholeListing(scope: ReadScope, source: Source, plan: ListPlan): Promise<Listing> {
+  const isWhole =
+    plan.kind !== 'scan' ||
+    (!isEverything(source.filter) && (await new Listing(scope, source, plan).fitsWindow()));
+  return new Listing(scope, source, isWhole ? plan : GATHER);
 }

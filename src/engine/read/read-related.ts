@@ -1,17 +1,16 @@
-import { entryOf } from '../../model/collections';
+import { chunksOf, entryOf } from '../../model/collections';
 import type { LocalAttribute } from '../../model/model';
 import type { ResultObject } from '../../operation/result';
 import type { RelatedField, Selection } from '../../operation/selection';
-import { and, sql } from '../../store/sql';
 import type { ReadBudget } from './budget';
 import { fillComputed } from './computed';
-import { filterSql } from './filter-sql';
-import { orderBy, sortKeysOf } from './order-sql';
-import { Planner } from './planner';
-import { isReadLater, Projection, wantedBy } from './projection';
+import { isReadLater, wantedBy } from './projection';
 import type { ReadScope } from './scope';
 
-type ObjectsById = Map<string, ResultObject>;
+import { FieldRead, type ObjectsById } from './field-read';
+
+// Each may load as many rows as the response has room for.
+const STATEMENTS_PER_TRIP = 3;
 
 /**
  * Fills in the remote and computed attributes of objects, level by level. Each level takes one statement per field, and
@@ -24,16 +23,16 @@ export async function readRelated(
   listLimit: number,
   budget: ReadBudget,
 ): Promise<void> {
-  let level = new Map<Selection, ObjectsById>([
-    [selection, new Map(objects.map((object) => [object.id, object]))],
-  ]);
+  let level = new Map<Selection, Iterable<ResultObject>>([[selection, objects]]);
   while (level.size > 0) {
     const next = new Map<Selection, ObjectsById>();
-    for (const [{ fields }, parents] of level) {
+    const reads: FieldRead[] = [];
+    for (const [current, parents] of level) {
+      if (!wantedBy(current, current.type).isReadOn) continue;
       const parentsByField = new Map<RelatedField, ResultObject[]>();
       const parentsByComputed = new Map<LocalAttribute, Set<ResultObject>>();
-      for (const parent of parents.values()) {
-        for (const field of fields.get(parent.type) ?? []) {
+      for (const parent of parents) {
+        for (const field of current.fields.get(parent.type) ?? []) {
           if (field.kind === 'value' && isReadLater(field.attribute))
             entryOf(parentsByComputed, field.attribute, () => new Set()).add(parent);
           if (field.kind !== 'related' || parent.hidden.includes(field.attribute.name)) continue;
@@ -43,54 +42,28 @@ export async function readRelated(
       for (const [attribute, holders] of parentsByComputed)
         await fillComputed(scope, attribute, [...holders], budget);
       for (const [field, holders] of parentsByField) {
-        const children = entryOf(next, field.selection, () => new Map());
-        await readField(scope, field, holders, children, listLimit, budget);
+        budget.spendQuery(field.query);
+        if (field.query.limit === 0) for (const holder of holders) holder.related.set(field, []);
+        else
+          reads.push(
+            new FieldRead(
+              scope,
+              field,
+              holders,
+              entryOf(next, field.selection, () => new Map()),
+              listLimit,
+              budget,
+            ),
+          );
       }
     }
-    level = next;
+    for (const together of chunksOf(reads, STATEMENTS_PER_TRIP)) {
+      budget.assertInTime();
+      const results = await scope.reader.allOf(together.map((read) => read.statement()));
+      for (const [index, read] of together.entries())
+        if (!read.take(results[index] ?? [])) read.take(await scope.reader.all(read.statement()));
+    }
+    level = new Map();
+    for (const [inner, children] of next) level.set(inner, children.values());
   }
-}
-
-async function readField(
-  scope: ReadScope,
-  field: RelatedField,
-  holders: readonly ResultObject[],
-  children: ObjectsById,
-  listLimit: number,
-  budget: ReadBudget,
-): Promise<void> {
-  const { attribute, query, selection } = field;
-  budget.spendQuery(query);
-  if (query.limit === 0) return holders.forEach((holder) => holder.related.set(field, []));
-  const planner = new Planner(scope);
-  // `owner` and `grantees` are declared for all tables at once; the holders say which one is meant.
-  const holderType = attribute.declaredBy === scope.model.node ? holders[0]?.type.lineage.at(-2) : undefined;
-  const hop = planner.hopFrom({
-    type: holderType ?? attribute.declaredBy,
-    attribute,
-    ids: holders.map(({ id }) => id),
-  });
-  const projection = new Projection(planner, hop.far, wantedBy(selection, hop.far.type));
-  const columns = sql`${hop.holderId} AS holder_id, ${projection.columns}`;
-  const source = sql`FROM ${hop.from} WHERE ${and([planner.inTime(hop.far), filterSql(planner, hop.far, query.filter), hop.condition])}`;
-
-  const limit = query.limit ?? listLimit;
-  // One more than the list limit shows whether a list was cut.
-  const last = query.offset + (query.limit ?? listLimit + 1);
-  const place = sql`ROW_NUMBER() OVER (PARTITION BY ${hop.holderId} ${orderBy(sortKeysOf(planner, hop.far, query.order))})`;
-  const rows = await planner.run(
-    attribute.toMany
-      ? sql`SELECT * FROM (SELECT ${columns}, ${place} AS place ${source}) numbered
-          WHERE place > ${query.offset} AND place <= ${last} ORDER BY place LIMIT ${budget.rowAllowance}`
-      : sql`SELECT ${columns} ${source}`,
-  );
-  budget.spendRows(rows.length);
-
-  const lists = new Map(holders.map(({ id }) => [id, [] as ResultObject[]]));
-  for (const row of rows) {
-    const list = lists.get(row.holder_id as string) ?? [];
-    if (attribute.toMany && list.length === limit) budget.cutAt = listLimit;
-    else list.push(entryOf(children, row.id as string, () => projection.objectOf(row)));
-  }
-  for (const holder of holders) holder.related.set(field, lists.get(holder.id) ?? []);
 }

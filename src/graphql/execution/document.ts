@@ -20,6 +20,7 @@ import { entryOf } from '../../model/collections';
 import { isA, type TypeModel } from '../../model/model';
 import type { Field, Selection } from '../../operation/selection';
 import { type Arguments, queryOf } from './arguments';
+import type { DocumentMemory } from './document-memory';
 import { InvalidDocument } from './errors';
 import type { DocumentRequest } from './execute-document';
 import { assertLargeVariablesFit } from './large-variables';
@@ -37,18 +38,20 @@ export type FieldGroup = [FieldNode, ...FieldNode[]];
 export class Document {
   private readonly fields = new Map<string, Field>();
   private readonly reuse: ReuseBudget;
+  private fieldCount = 0;
   private readonly nodeNumbers = new Map<FieldNode, number>();
 
   constructor(
     readonly schema: GraphQLSchema,
     readonly fragments: ReadonlyMap<string, FragmentDefinitionNode>,
     readonly variables: Arguments,
+    private readonly memory?: DocumentMemory,
   ) {
     this.reuse = new ReuseBudget(variables);
   }
 
   /** Throws `InvalidDocument` if the variables do not fit their types. */
-  static of({ exchange, schema, ast, operation, variables }: DocumentRequest): Document {
+  static of({ exchange, schema, ast, operation, variables, memory }: DocumentRequest): Document {
     assertLargeVariablesFit(schema, operation, variables, exchange.session.limits);
     const { coerced, errors } = getVariableValues(schema, operation.variableDefinitions ?? [], variables, {
       maxErrors: 20,
@@ -59,6 +62,7 @@ export class Document {
       schema,
       new Map(fragments.map((fragment) => [fragment.name.value, fragment])),
       coerced,
+      memory,
     );
   }
 
@@ -72,13 +76,24 @@ export class Document {
     return this.collect(parents, undefined);
   }
 
-  selectionOf(type: TypeModel, parents: readonly FieldNode[]): Selection {
+  selectionOf(type: TypeModel, parents: FieldGroup): Selection {
+    const memory = parents.length === 1 ? this.memory : undefined;
+    const known = memory?.selectionAt(parents[0]);
+    if (known?.type === type) return known;
+    const before = this.fieldCount;
+    const selection = this.buildSelection(type, parents);
+    memory?.keep(parents[0], selection, this.fieldCount - before + type.family.length);
+    return selection;
+  }
+
+  private buildSelection(type: TypeModel, parents: FieldGroup): Selection {
     const fieldsOf = (member: TypeModel): Field[] =>
       [...this.collect(parents, member)].map(([key, group]) => this.fieldOf(member, key, group));
     return { type, fields: new Map(type.family.map((member) => [member, fieldsOf(member)])) };
   }
 
   private fieldOf(member: TypeModel, key: string, group: FieldGroup): Field {
+    this.fieldCount++;
     const name = group[0].name.value;
     const attribute = member.attributes.get(name);
     const identity = [
@@ -97,7 +112,7 @@ export class Document {
         key,
         attribute,
         query,
-        selection: this.selectionOf(attribute.related, group),
+        selection: this.buildSelection(attribute.related, group),
       };
     });
   }

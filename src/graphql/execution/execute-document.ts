@@ -20,6 +20,7 @@ import { Atomic, type RootAction } from '../schema/root-fields';
 import { Json } from '../schema/scalars';
 import type { Arguments } from './arguments';
 import { Document, type FieldGroup } from './document';
+import type { DocumentMemory } from './document-memory';
 import { asBadInput, InvalidDocument, toGraphQLError } from './errors';
 import { spendIntrospection } from './introspection-budget';
 import { planCall } from './plan-call';
@@ -34,6 +35,7 @@ export interface DocumentRequest {
   readonly ast: DocumentNode;
   readonly operation: OperationDefinitionNode;
   readonly variables: Arguments;
+  readonly memory?: DocumentMemory;
 }
 
 interface RootField {

@@ -6,9 +6,12 @@ import type { Field, Selection } from '../../operation/selection';
 
 export type Data = Record<string, unknown>;
 
-/** Without a prototype, as a client may use `__proto__` as an alias. */
+// Inherits nothing, as a client may use `__proto__` as an alias. Object.create(null) makes slow objects.
+class Members {}
+Object.setPrototypeOf(Members.prototype, null);
+
 export function emptyData(): Data {
-  return Object.create(null) as Data;
+  return new Members() as Data;
 }
 
 /** The engine has read exactly what was selected, so no resolver has to run for it. */

@@ -1,0 +1,80 @@
+import type { RowRef } from '../../access/own-rights';
+import type { TypeModel } from '../../model/model';
+import { type Filter, isEverything } from '../../operation/filter';
+import { and, integerLiteral, name, NOTHING, type Sql, sql, TRUE } from '../../store/sql';
+import { belongsTo } from '../../store/tables';
+import { filterSql } from './filter-sql';
+import type { ListPlan } from './list-plans';
+import { type Held, Planner } from './planner';
+import type { ReadScope } from './scope';
+
+export interface Source {
+  readonly type: TypeModel;
+  readonly filter: Filter;
+  readonly held: Held | undefined;
+}
+
+/** One statement over the readable rows of a source, by one plan. */
+export class Listing {
+  readonly planner: Planner;
+  readonly row: RowRef;
+
+  constructor(
+    scope: ReadScope,
+    private readonly source: Source,
+    private readonly plan: ListPlan,
+  ) {
+    this.planner = new Planner(scope);
+    const row = this.planner.rowFor(source.type, source.filter, source.held);
+    this.row = plan.kind === 'scan' ? { ...row, isProbed: true } : row;
+  }
+
+  /** From FROM to ORDER BY. A scan yields only the readable rows within its window. */
+  rows(range: Sql = TRUE, order: Sql = NOTHING): Sql {
+    const { planner, row, plan } = this;
+    const matches = this.matches(range);
+    if (plan.kind === 'scan') {
+      // Both databases pass the rows of a subquery on in order, and stop testing once the page is full.
+      return sql`FROM (SELECT * FROM ${planner.from(row)} WHERE ${matches} ${order} LIMIT ${integerLiteral(plan.window)})
+        ${name(row.alias)} WHERE ${and([planner.inTime(row), planner.rights.readable(row)])}`;
+    }
+    if (plan.kind === 'plain')
+      return sql`FROM ${planner.from(row)} WHERE ${and([matches, planner.rights.readable(row)])} ${order}`;
+    const gathered = planner.dialect.rowsWithIds(this.distinctIds(), name(row.type.table), name(row.alias));
+    return sql`FROM ${gathered} WHERE ${matches} ${order}`;
+  }
+
+  /** It stops counting past the bound. */
+  count(bound: number | undefined): Sql {
+    const { source, plan } = this;
+    const needsNoRow = plan.kind === 'gather' && isEverything(source.filter) && !source.type.parent;
+    const rows = needsNoRow ? sql`FROM (${this.distinctIds()}) ids` : this.rows();
+    const limit = bound === undefined ? NOTHING : sql`LIMIT ${integerLiteral(bound + 1)}`;
+    return this.planner.statement(sql`SELECT COUNT(*) AS total FROM (SELECT 1 ${rows} ${limit}) matches`);
+  }
+
+  /** Whether a scan's window holds every row that matches, readable or not. */
+  async fitsWindow(range: Sql = TRUE): Promise<boolean> {
+    const { planner, row, plan } = this;
+    if (plan.kind !== 'scan') return true;
+    const beyond = await planner.run(
+      sql`SELECT 1 FROM ${planner.from(row)} WHERE ${this.matches(range)} LIMIT 1 OFFSET ${integerLiteral(plan.window)}`,
+    );
+    return beyond.length === 0;
+  }
+
+  private matches(range: Sql): Sql {
+    const { planner, row, source } = this;
+    return and([
+      planner.inTime(row),
+      range,
+      filterSql(planner, row, source.filter),
+      planner.isHeld(row.alias, source.held),
+      belongsTo(row.type, row.alias),
+    ]);
+  }
+
+  private distinctIds(): Sql {
+    return this.planner.dialect.distinctIds(this.planner.rights.readableIds(this.row.type));
+  }
+}
