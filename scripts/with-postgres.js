@@ -32,9 +32,10 @@ async function freePort() {
   return port;
 }
 
-function createCluster(folder, run) {
+function createCluster(folder, run, walIn) {
   writeFileSync(join(folder, 'password'), randomBytes(12).toString('hex'));
   const cluster = '-U postgres --pwfile=password -A password -E UTF8 --locale=C --no-sync'.split(' ');
+  if (walIn) cluster.push('--waldir', walIn);
   try {
     // A linguistic default collation shows up any query that relies on the database's own order.
     run('initdb', ...cluster, '--locale-provider=icu', '--icu-locale=en-US');
@@ -43,8 +44,11 @@ function createCluster(folder, run) {
   }
 }
 
-/** Gives the work the server's URL and process id. The data is deleted afterwards, unless it has a folder to stay in. */
-async function withPostgres({ isDurable, keepIn }, work) {
+/**
+ * Gives the work the server's URL and process id, and `stop` and `start`. The data is deleted afterwards, unless it
+ * has a folder to stay in. `walIn` is a folder for the write-ahead log.
+ */
+async function withPostgres({ isDurable, keepIn, walIn }, work) {
   const binaries = findBinaries();
   const account = serverAccount();
   const folder = keepIn ?? mkdtempSync(join(tmpdir(), 'schemagate-postgres-'));
@@ -55,18 +59,28 @@ async function withPostgres({ isDurable, keepIn }, work) {
       stdio: 'pipe',
     });
   const port = await freePort();
+  const pidFile = join(folder, 'data', 'postmaster.pid');
+  const settings = `-h 127.0.0.1 -p ${port} -k ${folder} -c fsync=${isDurable} -c max_connections=300`;
+  const start = () => run('pg_ctl', '-w', '-l', 'log', '-o', settings, 'start');
+  function stop(mode) {
+    try {
+      run('pg_ctl', '-w', '-m', mode, 'stop');
+    } catch (error) {
+      // It may have stopped by itself.
+      if (existsSync(pidFile)) throw error;
+    }
+  }
   let pid;
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
     if (account.uid) chownSync(folder, account.uid, account.gid);
-    if (!existsSync(join(folder, 'data'))) createCluster(folder, run);
-    const settings = `-h 127.0.0.1 -p ${port} -k ${folder} -c fsync=${isDurable} -c max_connections=300`;
-    run('pg_ctl', '-w', '-l', 'log', '-o', settings, 'start');
-    pid = parseInt(readFileSync(join(folder, 'data', 'postmaster.pid'), 'utf8'));
+    if (!existsSync(join(folder, 'data'))) createCluster(folder, run, walIn);
+    start();
+    pid = parseInt(readFileSync(pidFile, 'utf8'));
     const password = readFileSync(join(folder, 'password'), 'utf8');
-    return await work({ url: `postgres://postgres:${password}@127.0.0.1:${port}/postgres`, pid });
+    return await work({ url: `postgres://postgres:${password}@127.0.0.1:${port}/postgres`, pid, start, stop });
   } finally {
-    if (pid) run('pg_ctl', '-w', '-m', keepIn ? 'fast' : 'immediate', 'stop');
+    if (pid) stop(keepIn ? 'fast' : 'immediate');
     if (!keepIn) rmSync(folder, { recursive: true, force: true });
   }
 }
@@ -82,7 +96,7 @@ async function main(words) {
   });
 }
 
-module.exports = { withPostgres };
+module.exports = { serverAccount, withPostgres };
 
 if (require.main === module) {
   main(process.argv.slice(2)).catch((error) => {

@@ -11,6 +11,7 @@ import { assertKeyFits } from './engine/check-encryption';
 import { Engine } from './engine/engine';
 import { assertFeatureOptions, type FeatureOptions } from './features';
 import { schemaFor } from './graphql/schema/build-schema';
+import { drainOnClose } from './http/drain';
 import { createLog, requestIdOf } from './http/logging';
 import { type Lifetimes } from './identity/sessions';
 import type { TrustedMethod } from './library/method-types';
@@ -120,6 +121,7 @@ async function createApp(
     frameworkErrors: (error, request, reply) =>
       void sendRestError(error, reply.header('x-request-id', request.id), limits),
   });
+  drainOnClose(app.server);
   app.setNotFoundHandler((_request, reply) =>
     sendRestError(new RequestError(404, 'Not found'), reply, limits),
   );

@@ -8,10 +8,10 @@ import { auditReport } from './audit-report';
 import { addBackupCommand } from './backup';
 import { addDeploymentCommands } from './deployment';
 import { addLoadCommand } from './load';
-import { type DatabaseFlags, databaseOptions, flag, type ServeFlags, serveOptions } from './options';
+import { type DatabaseFlags, databaseOptions, flag, type ServeFlags, serveOptions, workersOption } from './options';
 import { runProgram, withOptions } from './run-program';
 import { addSchemaCommand } from './schema';
-import { serve } from './serve';
+import { serve, serveInWorkers } from './serve';
 import { withSystemSession } from './system-session';
 
 const program = new Command('schemagate')
@@ -22,13 +22,15 @@ const program = new Command('schemagate')
     '\nFor the options of a command: schemagate <command> --help. Each also reads SCHEMAGATE_<NAME>.',
   );
 
-withOptions(program.command('serve'), serveOptions())
+withOptions(program.command('serve'), [...serveOptions(), workersOption()])
   .description('serve a database; a new one starts empty')
   .addHelpText(
     'after',
     '\nThe first start creates the user admin, with SCHEMAGATE_ADMIN_PASSWORD or else a random password.',
   )
-  .action(async (flags: ServeFlags) => void (await serve(flags)));
+  .action(async (flags: ServeFlags & { workers: number }) => {
+    await (flags.workers > 1 ? serveInWorkers(flags) : serve(flags));
+  });
 
 withOptions(program.command('audit'), [...databaseOptions(), flag('json', 'print JSON')])
   .description('report what anonymous and signed-in callers can reach, and doubtful grants')

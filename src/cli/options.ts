@@ -16,9 +16,11 @@ export type ServeFlags = Pick<
 > &
   FeatureOptions &
   Limits &
-  Lifetimes & { readonly host: string; readonly port: number };
+  Lifetimes & { readonly host: string; readonly port: number; readonly shutdownSeconds: number };
 
 export type DatabaseFlags = Pick<EngineSettings, 'database' | 'sqliteDriver'>;
+
+const DEFAULT_SHUTDOWN_SECONDS = 25;
 
 const LIMIT_RANGES: Partial<Record<LimitName, [least: number, most?: number]>> = {
   maxScriptMegabytes: [16, 2048],
@@ -86,6 +88,12 @@ export function smtpOption(): Option {
   return option('smtpUrl', 'URL', 'the smtp:// or smtps:// server for mail; prefer the environment variable');
 }
 
+export function workersOption(): Option {
+  return option('workers', 'number', 'how many processes serve the port')
+    .argParser(wholeNumber(1, 256))
+    .default(1);
+}
+
 function featureOptions(): Option[] {
   return [
     option('corsOrigins', 'origins', 'the origins whose pages may use the APIs, as a comma list, or *'),
@@ -123,6 +131,9 @@ export function serveOptions(defaultDatabase?: string): Option[] {
   return [
     option('port', 'number', 'the port to listen on').argParser(wholeNumber(0, 65_535)).default(DEFAULT_PORT),
     option('host', 'address', 'the address to listen on').default(DEFAULT_HOST),
+    option('shutdownSeconds', 'number', 'how long open requests may take after SIGTERM')
+      .argParser(wholeNumber(1, 86_400))
+      .default(DEFAULT_SHUTDOWN_SECONDS),
     ...databaseOptions(defaultDatabase),
     option('logLevel', 'level', 'trace also logs SQL')
       .choices(['trace', 'debug', 'info', 'warn', 'error', 'silent'])

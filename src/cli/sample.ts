@@ -33,7 +33,7 @@ async function start(flags: ServeFlags): Promise<void> {
     console.log(
       `Password ${givenAdminPassword() ? 'as in SCHEMAGATE_ADMIN_PASSWORD' : `${password}  (shown only this once)`}`,
     );
-  const { url } = await serve(flags);
+  const url = await serve(flags);
   console.log(`\nTry: curl '${url}${REST_BASE}/SampleApplication/CustomView?_sort=name'`);
 }
 

@@ -12,7 +12,7 @@ const runningRequest = new AsyncLocalStorage<string>();
 
 export function createLog(
   level: LevelWithSilent = 'info',
-  destination: DestinationStream = pino.destination(2),
+  destination: DestinationStream = standardError(),
 ): Logger {
   return pino(
     {
@@ -33,6 +33,16 @@ export function createLog(
     },
     destination,
   );
+}
+
+/** Lines that cannot be written, as on a full disk, are dropped. pino's own stream would end the process. */
+function standardError(): DestinationStream {
+  let stream: ReturnType<typeof pino.destination> | undefined;
+  function discard(): void {
+    stream?.destroy();
+    stream = undefined;
+  }
+  return { write: (line) => void (stream ??= pino.destination(2).on('error', discard)).write(line) };
 }
 
 /** The id that a client or proxy sent, if it is fit for logs and headers, or else a new one. */

@@ -24,7 +24,10 @@ const OUTAGE_MESSAGES =
 const DISK_FULL_CODES = /^(53100|SQLITE_FULL|SQLITE_IOERR_SHMSIZE)$/;
 
 export function isOutage(error: unknown): boolean {
+  const { severity } = (error ?? {}) as { severity?: string };
   return (
+    // Whatever the reason, PostgreSQL has ended the connection or refused it.
+    severity === 'FATAL' || severity === 'PANIC' ||
     OUTAGE_CODES.test(errorCodeOf(error)) || (error instanceof Error && OUTAGE_MESSAGES.test(error.message))
   );
 }

@@ -8,6 +8,7 @@ import { type Database, type DriverSettings, errorCodeOf, SetupError, type Write
 import { isOutage, publicFault, QUERY_CANCELED } from './faults';
 import { POSTGRES } from './postgres-dialect';
 import { Flight } from './postgres-flight';
+import { cutIfSilent } from './postgres-silence';
 import { PreparedStatements } from './postgres-statements';
 import { name, type Sql, sql } from './sql';
 
@@ -139,6 +140,7 @@ export class PostgresDatabase implements Database {
     try {
       const client = (await runner.connect()) as PoolClient;
       let parameters = 0;
+      let hasTimeLimit = true;
       const wire = {
         isUsed: false,
         liftTimeLimit: () => NO_TIME_LIMIT,
@@ -146,7 +148,8 @@ export class PostgresDatabase implements Database {
           wire.isUsed = true;
           for (const { params } of statements) parameters += params.length;
           const isSmall = keepsPlans && parameters < PARAMETERS_UNDER_KEPT_PLANS;
-          return this.send(client, isSmall ? this.preparedOn(client) : UNPREPARED, statements);
+          hasTimeLimit &&= !statements.includes(NO_TIME_LIMIT);
+          return this.send(client, isSmall ? this.preparedOn(client) : UNPREPARED, statements, hasTimeLimit);
         },
       };
       return await work(new Connection(runner, POSTGRES, wire), wire);
@@ -168,9 +171,10 @@ export class PostgresDatabase implements Database {
     client: PoolClient,
     prepared: PreparedStatements,
     statements: readonly Sql[],
+    hasTimeLimit = true,
   ): Promise<Row[][]> {
     for (const { text } of statements) this.settings.onStatement(text);
-    return new Promise((resolve, reject) => {
+    const answer = new Promise<Row[][]>((resolve, reject) => {
       function fail(error: Error, failed: Sql | undefined): void {
         const waitedTooLong =
           errorCodeOf(error) === QUERY_CANCELED && (failed === SHARED_LOCK || failed === SOLE_LOCK);
@@ -179,6 +183,8 @@ export class PostgresDatabase implements Database {
       }
       client.query(new Flight(prepared.legsOf(statements), resolve, fail));
     });
+    const limitMs = statements.length * this.settings.maxQueryMilliseconds;
+    return hasTimeLimit ? cutIfSilent(client, limitMs, answer) : answer;
   }
 }
 

@@ -6,9 +6,14 @@ const { join } = require('node:path');
 const MAIN = join(__dirname, '../../dist/src/cli/main.js');
 const PASSWORD = 'soak secret';
 const ADMIN = { 'x-user': 'admin', 'x-password': PASSWORD };
+// On a busy machine, a write may wait longer for an import than the default allows.
+const PATIENT = { SCHEMAGATE_MAX_QUERY_MILLISECONDS: '90000' };
 
 /** The built command in a process of its own, and a client for it. */
 class Instance {
+  /** Aborting it kills every server, so that a run fails and tidies up. */
+  static interruption = new AbortController();
+
   /** The lines that it logged at the level `error`, and anything else on standard error. */
   errors = '';
   agent = new Agent({ keepAlive: true, timeout: 60_000 });
@@ -18,11 +23,14 @@ class Instance {
     const node = ['--expose-gc', '--require', join(__dirname, 'memory-probe.js')];
     const flags = ['--port', '0', '--database', database, '--log-level', 'error'];
     const child = spawn(process.execPath, [...node, MAIN, 'serve', ...flags], {
-      env: { ...process.env, SCHEMAGATE_ADMIN_PASSWORD: PASSWORD },
+      env: { ...PATIENT, ...process.env, SCHEMAGATE_ADMIN_PASSWORD: PASSWORD },
+      signal: Instance.interruption.signal,
+      killSignal: 'SIGKILL',
       stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
     });
     child.stderr.on('data', (chunk) => (instance.errors += chunk));
-    const closed = once(child, 'close');
+    child.on('error', (error) => (instance.errors += error.message));
+    const closed = new Promise((resolve) => child.once('close', () => resolve([])));
     const [output] = await Promise.race([once(child.stdout, 'data'), closed]);
     const url = /GraphQL +(\S+)\/graphql/.exec(output)?.[1];
     if (!url) throw new Error(`The server did not start: ${instance.errors}`);

@@ -4,6 +4,7 @@ const { mkdtempSync, rmSync } = require('node:fs');
 const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 const { withPostgres } = require('../../scripts/with-postgres');
+const { Instance } = require('./instance');
 const { SCENARIOS } = require('./scenarios');
 
 const DATABASES = {
@@ -28,6 +29,8 @@ async function run(scenario, kind, sizes) {
     rmSync(folder, { recursive: true, force: true });
   }
 }
+
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => Instance.interruption.abort());
 
 program
   .name('npm run soak --')
