@@ -69,10 +69,9 @@ export function databaseOptions(defaultDatabase = DEFAULT_DATABASE): Option[] {
     option(
       'preparedStatements',
       'number',
-      'how many each connection to PostgreSQL keeps; 0 for a pooler without them',
+      `how many each connection to PostgreSQL keeps (default: ${DEFAULT_PREPARED_STATEMENTS}, and 0 behind a pooler)`,
     )
-      .argParser(wholeNumber(0, 10_000))
-      .default(DEFAULT_PREPARED_STATEMENTS),
+      .argParser(wholeNumber(0, 10_000)),
   ];
 }
 

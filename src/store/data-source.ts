@@ -18,7 +18,7 @@ export interface DatabaseOptions {
   readonly sqliteDriver?: SqliteDriver;
   /** The most connections to PostgreSQL, at least 2. */
   readonly poolSize?: number;
-  /** How many each connection to PostgreSQL keeps. Behind a pooler that cannot track them, set 0. */
+  /** How many each connection to PostgreSQL keeps. The default is 200, and 0 behind a pooler. */
   readonly preparedStatements?: number;
   /** Refuses to create a new SQLite file, as for a mistyped path. */
   readonly mustExist?: boolean;

@@ -5,7 +5,6 @@ import {
   type DatabaseOptions,
   dataSourceOptions,
   DEFAULT_DATABASE,
-  DEFAULT_PREPARED_STATEMENTS,
   isPostgresUrl,
 } from './data-source';
 import { type Database, type DriverSettings, SetupError } from './database';
@@ -26,7 +25,7 @@ export async function openDatabase(options: DatabaseOptions, settings: DriverSet
     const driver = isPostgresUrl(location) ? PostgresDatabase : SqliteDatabase;
     database = await driver.open(dataSourceOptions(options, settings.maxQueryMilliseconds), {
       ...settings,
-      preparedStatements: options.preparedStatements ?? DEFAULT_PREPARED_STATEMENTS,
+      preparedStatements: options.preparedStatements,
     });
     await database.write('setup', migrate);
     return database;

@@ -4,6 +4,7 @@ import { DataSource, type DataSourceOptions } from 'typeorm';
 import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver';
 import { databaseBusy, OutcomeUnknown } from '../operation/errors';
 import { Connection, type Row, type Wire } from './connection';
+import { DEFAULT_PREPARED_STATEMENTS } from './data-source';
 import { type Database, type DriverSettings, errorCodeOf, SetupError, type WriteMode } from './database';
 import { isOutage, publicFault, QUERY_CANCELED } from './faults';
 import { POSTGRES } from './postgres-dialect';
@@ -36,7 +37,7 @@ const [COMMIT, ROLLBACK] = [sql`COMMIT`, sql`ROLLBACK`];
 const UNPREPARED = new PreparedStatements(0, 0);
 
 export interface PostgresSettings extends DriverSettings {
-  readonly preparedStatements: number;
+  readonly preparedStatements: number | undefined;
 }
 
 export class PostgresDatabase implements Database {
@@ -45,6 +46,7 @@ export class PostgresDatabase implements Database {
   private readonly writers: Semaphore;
   private readonly statements = new WeakMap<PoolClient, PreparedStatements>();
   private generation = 0;
+  private statementsKept = 0;
 
   private constructor(
     private readonly source: DataSource,
@@ -63,9 +65,13 @@ export class PostgresDatabase implements Database {
   static async open(options: DataSourceOptions, settings: PostgresSettings): Promise<PostgresDatabase> {
     const database = new PostgresDatabase(await new DataSource(options).initialize(), settings);
     const [row] = await database.all<{ server_encoding: string }>(sql`SHOW server_encoding`);
-    if (row?.server_encoding === 'UTF8') return database;
-    await database.close();
-    throw new SetupError(`its encoding is ${row?.server_encoding}, and it must be UTF8`);
+    if (row?.server_encoding !== 'UTF8') {
+      await database.close();
+      throw new SetupError(`its encoding is ${row?.server_encoding}, and it must be UTF8`);
+    }
+    database.statementsKept = settings.preparedStatements ?? ((await isBehindPooler(database.pool)) ? 0 : DEFAULT_PREPARED_STATEMENTS);
+    database.forgetStatements();
+    return database;
   }
 
   async all<T>(query: Sql): Promise<T[]> {
@@ -161,7 +167,7 @@ export class PostgresDatabase implements Database {
   private preparedOn(client: PoolClient): PreparedStatements {
     let prepared = this.statements.get(client);
     if (prepared?.generation !== this.generation) {
-      prepared = new PreparedStatements(this.settings.preparedStatements, this.generation);
+      prepared = new PreparedStatements(this.statementsKept, this.generation);
       this.statements.set(client, prepared);
     }
     return prepared;
@@ -189,6 +195,20 @@ export class PostgresDatabase implements Database {
 }
 
 function ignore(): void {}
+
+/**
+ * A pooler makes up the process id with which it greets a client. If it shares connections, the name of a prepared
+ * statement can stand for another client's statement there.
+ */
+async function isBehindPooler(pool: Pool): Promise<boolean> {
+  const client = await pool.connect();
+  try {
+    const { rows } = await client.query<{ pid: number }>('SELECT pg_backend_pid() AS pid');
+    return rows[0]?.pid !== (client as PoolClient & { processID?: number }).processID;
+  } finally {
+    client.release();
+  }
+}
 
 /**
  * Autovacuum may measure a table while a large write is open, and find many pages without rows. Plans made from that

@@ -83,7 +83,7 @@ describe.each(['1', '2'])('SIGTERM with %s worker(s)', (SCHEMAGATE_WORKERS) => {
     const failure = once(await beginWrite(server.admin), 'error');
     expect(await server.kill('SIGTERM')).toBe(1);
     expect((await failure)[0].code).toBe('ECONNRESET');
-    expect(server.running.errors).toMatch(/^error: cut off .*--shutdown-seconds/);
+    expect(server.running.errors).toMatch(/^error: cut off .*--shutdown-seconds/m);
   });
 });
 

@@ -10,7 +10,7 @@ import { dataSourceOptions } from '../../src/store/data-source';
 import { createDatabase, sqliteDriver } from './database';
 import { serveInProcess, startCommand } from './process';
 
-const PATIENCE_MS = 90_000;
+const PATIENCE_MS = 300_000;
 // On a busy machine, a write may wait longer for a schema change than the default allows.
 const PATIENT = { SCHEMAGATE_MAX_QUERY_MILLISECONDS: String(PATIENCE_MS) };
 
