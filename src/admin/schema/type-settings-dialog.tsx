@@ -33,8 +33,8 @@ export function TypeSettingsDialog({ type, onClose }: { type?: Type; onClose: ()
       description: draft.description || null,
     });
     toast(`${type ? 'Saved' : 'Created'} ${draft.name}`);
-    if (draft.name === type?.name) onClose();
-    else navigate(`/schema/types/${draft.name}`, { replace: true });
+    if (type) onClose();
+    if (draft.name !== type?.name) navigate(`/schema/types/${draft.name}`, { replace: true });
   }
 
   return (

@@ -1,6 +1,6 @@
 import { useMutation } from '@tanstack/react-query';
 import { KeyRound, Plus, SearchX, Share2, Trash2, TriangleAlert, WandSparkles } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { Fragment, type ReactNode, useState } from 'react';
 import { rest } from '../api/client';
 import { type Finding, queryClient, refresh, useAdmin } from '../api/queries';
 import { showsVisibilityFlags } from '../state/settings';
@@ -209,7 +209,12 @@ function GrantRows({
     <tbody aria-label={signature} className={findings.length > 0 ? 'warned' : ''}>
       <tr>
         <td className="signature" title={signature}>
-          {signature}{' '}
+          {signature.split(/(?<=\/)/).map((segment, index) => (
+            <Fragment key={index}>
+              {segment}
+              <wbr />
+            </Fragment>
+          ))}{' '}
           {grant.hidden && (
             <button
               type="button"
