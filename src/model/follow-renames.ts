@@ -17,6 +17,7 @@ import { splitNames } from './names';
  * the attributes they meant before: a renamed one gets its new name, and a removed one drops out.
  */
 export function buildEditedModel(before: Model, edited: SchemaDefinition): Model {
+  if (onlyAdds(before.definition, edited)) return buildModel(edited, before.trusted);
   const attributes = followNotions(before, edited);
   const withoutViews = buildModel({ ...edited, attributes, views: [] });
   const earlierViews = new Map(before.definition.views.map((view) => [view.id, view]));
@@ -64,6 +65,14 @@ export function buildEditedModel(before: Model, edited: SchemaDefinition): Model
   );
 }
 
+/** Then every name still means what it did. */
+function onlyAdds(before: SchemaDefinition, edited: SchemaDefinition): boolean {
+  return (['types', 'attributes', 'relationships', 'views'] as const).every((list) => {
+    const kept = new Set<unknown>(edited[list]);
+    return before[list].every((part) => kept.has(part));
+  });
+}
+
 /** A name whose attribute is gone stays, so that the change is refused rather than the Notion lost. */
 function followNotions(before: Model, edited: SchemaDefinition): readonly AttributeDefinition[] {
   const stored = edited.attributes.filter(({ kind }) => !isComputedKind(kind));
@@ -102,5 +111,8 @@ function followNotions(before: Model, edited: SchemaDefinition): readonly Attrib
 export function successorOf(attribute: Attribute | undefined, type: TypeModel): Attribute | undefined {
   if (attribute === undefined) return undefined;
   if (attribute.name === 'name') return type.attributes.get('name');
-  return [...type.attributes.values()].find(({ id }) => id === attribute.id);
+  const namesake = type.attributes.get(attribute.name);
+  return namesake?.id === attribute.id
+    ? namesake
+    : [...type.attributes.values()].find(({ id }) => id === attribute.id);
 }

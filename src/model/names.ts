@@ -1,4 +1,6 @@
+import { LRUCache } from 'lru-cache';
 import pluralize from 'pluralize';
+import { entryOf } from './collections';
 import { isId } from './ids';
 import { InvalidModel, quote } from './problem';
 
@@ -46,15 +48,18 @@ export function lowerFirst(name: string): string {
 
 /** `my_view` becomes `MyView`. */
 export function pascalCase(name: string): string {
-  return name.split('_').map(upperFirst).join('');
+  return name.includes('_') ? name.split('_').map(upperFirst).join('') : upperFirst(name);
 }
 
 export function singular(name: string): string {
   return pluralize.singular(name);
 }
 
+// Each schema change asks for every type's plural, and pluralize tries dozens of patterns.
+const plurals = new LRUCache<string, string>({ max: 5000 });
+
 export function plural(name: string): string {
-  return pluralize.plural(name);
+  return entryOf(plurals, name, () => pluralize.plural(name));
 }
 
 export function splitNames(list: string | null): string[] {

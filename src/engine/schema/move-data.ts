@@ -1,4 +1,4 @@
-import { groupBy } from '../../model/collections';
+import { entryOf, groupBy } from '../../model/collections';
 import { successorOf } from '../../model/follow-renames';
 import { sameValue, type Value } from '../../model/kinds';
 import { convertValue } from '../../model/kinds/convert';
@@ -30,8 +30,18 @@ export interface Continuation {
   readonly types: readonly TypeModel[];
 }
 
+const continuations = new WeakMap<Model, WeakMap<Model, Continuation[]>>();
+
 /** Covers the types that exist in both models, as only they can have objects. */
-export function continuationsOf(before: Model, after: Model): Continuation[] {
+export function continuationsOf(before: Model, after: Model): readonly Continuation[] {
+  return entryOf(
+    entryOf(continuations, before, () => new WeakMap()),
+    after,
+    () => findContinuations(before, after),
+  );
+}
+
+function findContinuations(before: Model, after: Model): Continuation[] {
   const steps = objectTypesOf(after).flatMap((type) => {
     const predecessor = before.typesById.get(type.id);
     if (!predecessor) return [];
