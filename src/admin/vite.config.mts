@@ -7,7 +7,12 @@ export default defineConfig({
   // The content security policy allows no data: URLs, and GraphiQL is given our fonts instead of its own.
   css: {
     postcss: {
-      plugins: [{ postcssPlugin: 'drop-fonts', AtRule: { 'font-face': (rule) => void (rule.toString().includes('data:') && rule.remove()) } }],
+      plugins: [
+        {
+          postcssPlugin: 'drop-fonts',
+          AtRule: { 'font-face': (rule) => void (rule.toString().includes('data:') && rule.remove()) },
+        },
+      ],
     },
   },
   build: {
@@ -20,9 +25,9 @@ export default defineConfig({
     reportCompressedSize: false,
     chunkSizeWarningLimit: 1000,
     rolldownOptions: {
- checks: { pluginTimings: false },
- // Libraries mark their files with "use client", which means nothing without server rendering.
- onLog: (level, log, report) => void (log.code !== 'MODULE_LEVEL_DIRECTIVE' && report(level, log)),
-},
+      checks: { pluginTimings: false },
+      // Libraries mark their files with "use client", which means nothing without server rendering.
+      onLog: (level, log, report) => void (log.code !== 'MODULE_LEVEL_DIRECTIVE' && report(level, log)),
+    },
   },
 });
