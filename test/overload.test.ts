@@ -8,26 +8,29 @@ const stage = stageForEach();
 test('the time limit ends a slow statement, is named, and the server goes on', async () => {
   const database = await stage.database();
   const setup = await new TestServer({ database }).start();
-  await setup.defineType('Page', { body: 'String' });
-  await setup.admin.create('Page', numbered(4000, () => ({ body: 'ä'.repeat(2500) })));
+  const sizes = { Card: [10_000, 100], Book: [4, 1_000_000] };
+  for (const [type, [count, length]] of Object.entries(sizes)) {
+    await setup.defineType(type, { body: 'String' });
+    await setup.admin.create(type, numbered(count, () => ({ body: 'ä'.repeat(length) })));
+  }
   await setup.stop();
   const { admin } = await stage.serve(database, { SCHEMAGATE_MAX_QUERY_MILLISECONDS: '1000' });
 
-  // Each of 400 words is sought in ten million characters, and none is found.
+  // Each of 400 words is sought in every text, and none is found.
   const words = numbered(400, (index) => `ää${index}`);
   const search = `?_loose=1&body=${words.join(';')}`;
   const limit = { token: 'limit_exceeded', limit: 'maxQueryMilliseconds', detail: '1000' };
   // An aggregate is one statement, so nothing but ending it can give this answer.
-  for (const [method, path] of [['GET', '/Page/_aggregate'], ['DELETE', '/Page']]) {
-    const { status, body } = await admin.rest(method, path + search);
-    expect([status, body.errors]).toEqual([400, [limit]]);
+  for (const request of ['GET /Card/_aggregate', 'GET /Book/_aggregate', 'DELETE /Card']) {
+    const { status, body } = await admin.rest(...`${request}${search}`.split(' '));
+    expect([request, status, body.errors]).toEqual([request, 400, [limit]]);
   }
   const where = { OR: words.map((contains) => ({ body: { contains } })) };
-  const { error } = await admin.graphql('query ($where: PageWhere) { pages(where: $where) { id } }', { where });
+  const { error } = await admin.graphql('query ($where: CardWhere) { cards(where: $where) { id } }', { where });
   expect(error).toMatchObject({ code: 'LIMIT_EXCEEDED', errors: [limit] });
 
-  await admin.create('Page');
-  expect(await admin.read('/Page/_aggregate')).toMatchObject([{ count: 4001 }]);
+  await admin.create('Card');
+  expect(await admin.read('/Card/_aggregate')).toMatchObject([{ count: 10_001 }]);
 });
 
 test('writes past the bound of the queue are refused, and those in it are stored', async () => {

@@ -72,6 +72,9 @@ export const CLOCK_FUNCTION = 'sg_in_time';
 export const SQLITE_WITH_CLOCK: Dialect = {
   ...SQLITE,
   inTime: (rowId) => sql`(random() & 63 OR ${name(CLOCK_FUNCTION)}(${rowId}))`,
+  // A search of long texts can take seconds for one row, so each of these looks at the clock.
+  matchesText: (expression, match, text) =>
+    sql`((IFNULL(octet_length(${expression}), 0) < 256 OR ${name(CLOCK_FUNCTION)}(NULL)) AND ${SQLITE.matchesText(expression, match, text)})`,
 };
 
 // A large double in plain digits would be read as a 64-bit integer, and differ from the stored value.

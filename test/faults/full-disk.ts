@@ -71,8 +71,8 @@ async function download({ server, headers }, id) {
     const mutation = 'mutation ($body: String) { createNote(input: { body: $body }) { id } }';
     const { status, error } = await admin.graphql(mutation, { body: large });
     expect([status, error.token]).toEqual(FULL);
-    const attribute = { schemaNode: 'Note', name: 'copy', propertyType: 'String', defaultValue: textOf(MIB) };
-    expect(outcome(await admin.post('/SchemaProperty', attribute))).toEqual(FULL);
+    const attribute = `/SchemaProperty/${await server.attributeId('Note', 'body')}`;
+    expect(outcome(await admin.put(attribute, { propertyType: 'StringArray' }))).toEqual(FULL);
     await expectNotes(admin, stored);
 
     disk.free();
@@ -81,7 +81,6 @@ async function download({ server, headers }, id) {
     const again = (await stage.serve(database)).admin;
     await expectNotes(again, stored);
     expect([await again.names('/File'), await download(again, file)]).toEqual([['kept.txt'], 'kept']);
-    expect(await again.names('/SchemaProperty?schemaNode.name=Note')).toEqual(['body']);
     if (!onPostgres) expect(await runSql(database, 'PRAGMA integrity_check')).toEqual([{ integrity_check: 'ok' }]);
   });
 

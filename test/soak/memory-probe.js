@@ -8,3 +8,5 @@ process.on('message', () => {
   }, 100);
 });
 process.on('disconnect', () => process.exit(1));
+// A server that cannot start must still exit.
+process.channel.unref();
