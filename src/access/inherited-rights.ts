@@ -1,4 +1,3 @@
-import { chunksOf, distinct } from '../model/collections';
 import { type Flow, flowsInto, flowsUpstream, giverOf, needBefore, receiverOf } from '../model/flows';
 import { attributeAt, type TypeModel } from '../model/model';
 import { ALL_RIGHTS } from '../model/permissions';
@@ -6,14 +5,12 @@ import type { CommonTables } from '../store/common-tables';
 import type { Branch, Dialect } from '../store/dialect';
 import { and, FALSE, integerLiteral, join, name, or, type Sql, sql } from '../store/sql';
 import { linkColumnOf } from '../store/tables';
+import { Flood, homesOf } from './flood';
 import { BLOCKED, type Candidates, MET, OPEN, type OwnRights, type RowRef } from './own-rights';
 
 // Past these, writing the links out makes a statement larger than it saves.
 const MAX_INLINE_DEPTH = 4;
 const MAX_INLINE_FLOWS = 3;
-
-// SQLite takes 500 terms in one compound query.
-const TERMS_PER_UNION = 100;
 
 // A probe that has not ended after so many objects leaves the answer to a flood.
 const MAX_PROBED = 64;
@@ -58,69 +55,8 @@ export class InheritedRights {
     );
   }
 
-  /** Queries whose column `id` lists, with repeats, the objects in a type's table that inherit what is needed. */
-  reached(type: TypeModel, need: number): Sql[] {
-    const direct = flowsInto(this.flows, type, need);
-    if (direct.length === 0) return [];
-    const above = new Set(
-      direct.flatMap((flow) => flowsUpstream(this.flows, giverOf(flow), needBefore(flow, need))),
-    );
-    const flows = this.flows.filter((flow) => above.has(flow) || direct.includes(flow));
-    const homeOf = homesOf(flows);
-    const stepDown = (flow: Flow, wanted: number): Branch => {
-      const receiver = name('link', linkColumnOf(flow.to));
-      const passed = sql`(${integerLiteral(flow.add)} | (here.rights & ${integerLiteral(flow.keep)}))`;
-      return {
-        columns: [sql`${receiver} AS id`, sql`${homeOf(receiverOf(flow))} AS home`, sql`${passed} AS rights`],
-        from: sql`${name(flow.relationship.table)} link`,
-        condition: and([
-          sql`here.home = ${homeOf(giverOf(flow))}`,
-          sql`(${passed} & ${integerLiteral(wanted)}) <> 0`,
-          sql`${name('link', linkColumnOf(flow.from))} = here.id`,
-          sql`NOT ${this.own.isSpecific(receiverOf(flow), receiver, 'entry')}`,
-        ]),
-      };
-    };
-    const inner = flows.filter((flow) => above.has(flow));
-    const flood = (self: Sql): Sql => {
-      const starts = distinct(flows.map(giverOf)).flatMap((giver) =>
-        this.own
-          .holdings(giver)
-          .map(
-            ({ id, rights, from, condition }) =>
-              sql`SELECT ${id} AS id, ${homeOf(giver)} AS home, ${rights} AS rights FROM ${from} WHERE ${condition}`,
-          ),
-      );
-      const steps = inner.map((flow) => stepDown(flow, ALL_RIGHTS));
-      return join(
-        [
-          ...chunksOf(starts, TERMS_PER_UNION).map(
-            (chunk) => sql`SELECT * FROM (${join(chunk, ' UNION ALL ')}) starts`,
-          ),
-          ...(steps.length > 0 ? [this.dialect.forEachRow(sql`${self} here`, steps)] : []),
-        ],
-        ' UNION ',
-      );
-    };
-    const flooded = this.tables.define(
-      ['flood', ...flows, 'through', ...inner],
-      sql`id, home, rights`,
-      flood,
-      true,
-    );
-    // The last links often lead to most of the objects. Nothing flows on from there, so they stay out of the recursion.
-    const last = direct.filter((flow) => !above.has(flow));
-    return [
-      ...(last.length < direct.length
-        ? [
-            sql`SELECT id FROM ${flooded} WHERE home = ${homeOf(type)} AND (rights & ${integerLiteral(need)}) <> 0`,
-          ]
-        : []),
-      ...last.map(
-        (flow) =>
-          sql`SELECT id FROM (${this.dialect.forEachRow(sql`${flooded} here`, [stepDown(flow, need)])}) given`,
-      ),
-    ];
+  floodTo(type: TypeModel, need: number): Flood {
+    return new Flood(this.flows, type, need, this.own, this.dialect, this.tables);
   }
 
   private mayInline(direct: readonly Flow[], need: number, depth: number): boolean {
@@ -152,7 +88,10 @@ export class InheritedRights {
   }
 
   private flood(row: RowRef, need: number): Sql {
-    return this.dialect.inSet(name(row.alias, 'id'), join(this.reached(row.type, need), ' UNION ALL '));
+    return this.dialect.inSet(
+      name(row.alias, 'id'),
+      join(this.floodTo(row.type, need).reached(), ' UNION ALL '),
+    );
   }
 
   private probe(row: RowRef, need: number): Sql {
@@ -236,10 +175,4 @@ function linksUp(flow: Flow, receiverId: Sql, giver: string): Omit<Branch, 'colu
       sql`${name(giver, 'id')} = ${name(link, linkColumnOf(flow.from))}`,
     ]),
   };
-}
-
-/** Numbers the tables, so that each object is looked up only in the link tables that can hold it. */
-function homesOf(flows: readonly Flow[]): (type: TypeModel) => Sql {
-  const tables = distinct(flows.flatMap((flow) => [giverOf(flow).table, receiverOf(flow).table]));
-  return ({ table }) => integerLiteral(tables.indexOf(table));
 }

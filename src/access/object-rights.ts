@@ -30,9 +30,15 @@ export class ObjectRights {
     private readonly tables: CommonTables,
     /** What an anonymous caller created in the running transaction. */
     private readonly createdIds: readonly string[] = [],
+    isIntricate = false,
   ) {
     this.isUnlimited = isPrivileged(caller);
-    this.own = new OwnRights(userIdOf(caller), principalIdsOf(caller), dialect);
+    this.own = new OwnRights(
+      userIdOf(caller),
+      principalIdsOf(caller),
+      dialect,
+      isIntricate && dialect.plansByValue,
+    );
   }
 
   readable(row: RowRef, flows = this.model.flows): Sql {
@@ -72,7 +78,12 @@ export class ObjectRights {
           sql`SELECT ${id} AS id FROM ${from} WHERE ${condition} AND (${rights} & ${integerLiteral(RIGHTS.read)}) <> 0`,
       );
     const visible = sql`SELECT id FROM ${name(type.table)} held WHERE ${this.isVisible({ type, alias: 'held' })}`;
-    return join([visible, ...own, ...this.inherited().reached(type, RIGHTS.read)], ' UNION ALL ');
+    return join([visible, ...own, ...this.inherited().floodTo(type, RIGHTS.read).reached()], ' UNION ALL ');
+  }
+
+  /** A quick query that has a row only if the caller can read more than so many objects of the type. */
+  surelyReadsMore(type: TypeModel, bound: number): Sql | undefined {
+    return this.inherited().floodTo(type, RIGHTS.read).surelyExceeds(bound);
   }
 
   /** Whether the object with an id is readable, and passes a further test. */

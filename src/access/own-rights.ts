@@ -2,7 +2,7 @@ import { groupBy } from '../model/collections';
 import type { TypeModel } from '../model/model';
 import { ALL_RIGHTS, RIGHTS } from '../model/permissions';
 import type { Dialect } from '../store/dialect';
-import { and, FALSE, integerLiteral, name, or, type Sql, sql, TRUE } from '../store/sql';
+import { and, FALSE, idLiteral, integerLiteral, join, name, or, type Sql, sql, TRUE } from '../store/sql';
 import { PRINCIPAL_TABLE, typeIn } from '../store/tables';
 
 /** A row of a type's table, under an alias. */
@@ -23,6 +23,10 @@ export interface Candidates {
 
 /** A set of rights of which any one will do. */
 export type Need = number | Sql;
+
+// A few are compared faster one by one than as a list.
+const MAX_LISTED_PRINCIPALS = 4;
+const MAX_SPELLED_PRINCIPALS = 20;
 
 // What a walk finds at an object. Of several entries, the highest counts.
 export const OPEN = integerLiteral(0);
@@ -46,6 +50,8 @@ export class OwnRights {
     private readonly userId: string | null,
     private readonly principalIds: readonly string[],
     private readonly dialect: Dialect,
+    /** Makes the statement this user's own, whose plan can then be kept. It pays where planning takes long. */
+    private readonly spellsIdsOut = false,
   ) {}
 
   meet(row: RowRef, need: Need): Sql {
@@ -94,15 +100,20 @@ export class OwnRights {
       {
         id,
         rights: sql`entry.rights`,
-        from: sql`sg_access_entry entry CROSS JOIN ${from}`,
+        from: sql`sg_access_entry entry ${this.dialect.joinRow(name(type.table), name('held'), sql`entry.object_id`)}`,
         condition: and([
           this.isMine(sql`entry.principal_id`),
           sql`entry.rights <> 0`,
-          sql`held.id = entry.object_id`,
+
           this.isOther(type, id),
         ]),
       },
     ];
+  }
+
+  /** A query with a row for each access entry that the user has. */
+  entries(): Sql {
+    return sql`SELECT 1 FROM sg_access_entry entry WHERE ${this.isMine(sql`entry.principal_id`)}`;
   }
 
   private sourcesOn({ type, alias }: RowRef): { rights: number; condition: Sql }[] {
@@ -137,7 +148,12 @@ export class OwnRights {
   }
 
   private isMine(principalId: Sql): Sql {
-    return this.dialect.inList(principalId, this.principalIds);
+    const ids = this.principalIds;
+    if (this.spellsIdsOut && ids.length <= MAX_SPELLED_PRINCIPALS)
+      return sql`${principalId} IN (${join(ids.map(idLiteral))})`;
+    return ids.length > 1 && ids.length <= MAX_LISTED_PRINCIPALS
+      ? sql`${principalId} IN (${join(ids)})`
+      : this.dialect.inList(principalId, ids);
   }
 }
 

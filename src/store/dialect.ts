@@ -29,14 +29,16 @@ export interface Dialect {
   forEachRow(source: Sql, branches: readonly Branch[]): Sql;
   /** The recursive step from each `place` of a table to the `destination` of the pairs with that `origin`. */
   followPairs(places: Sql, pairs: Sql): Sql;
+  /** Whether the best plan depends on a statement's values, so that it is planned again for each set of parameters. */
+  readonly plansByValue: boolean;
   /** EXISTS as a lookup for each row, for a statement that tests few rows of many. */
   existsEach(query: Sql): Sql;
   /** Ends the query of a recursive table, from which no more than so many rows will be read. */
   recursionLimit(rows: number): Sql;
   /** The distinct values of a query's column `id`. The first are there before the query has ended. */
   distinctIds(query: Sql): Sql;
-  /** A FROM item for the rows of a table with the ids that a query yields, by index lookups. */
-  rowsWithIds(ids: Sql, table: Sql, alias: Sql): Sql;
+  /** Joins the row with an id to what stands before it in FROM, by one index lookup each. */
+  joinRow(table: Sql, alias: Sql, id: Sql): Sql;
   /** About how many rows a table has, in a column `size`, without reading them. */
   roughSize(table: Sql): Sql;
   /** Negates a condition, and counts unknown as false. */

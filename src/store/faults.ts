@@ -27,9 +27,15 @@ export function isOutage(error: unknown): boolean {
   const { severity } = (error ?? {}) as { severity?: string };
   return (
     // Whatever the reason, PostgreSQL has ended the connection or refused it.
-    severity === 'FATAL' || severity === 'PANIC' ||
-    OUTAGE_CODES.test(errorCodeOf(error)) || (error instanceof Error && OUTAGE_MESSAGES.test(error.message))
+    severity === 'FATAL' ||
+    severity === 'PANIC' ||
+    OUTAGE_CODES.test(errorCodeOf(error)) ||
+    (error instanceof Error && OUTAGE_MESSAGES.test(error.message))
   );
+}
+
+export function tooLargeForDatabase(): RequestError {
+  return new LimitExceeded('database', 0, 'The request is larger than the database can process');
 }
 
 export function queryTookTooLong({ maxQueryMilliseconds }: DriverSettings): RequestError {
@@ -54,7 +60,7 @@ export function refusalOf(error: unknown): RequestError | undefined {
   const message = error instanceof Error ? error.message : '';
   // PostgreSQL's class 54 is "program limit exceeded".
   if (code.startsWith('54') || (code.startsWith('SQLITE_') && SQLITE_LIMITS.test(message))) {
-    return new LimitExceeded('database', 0, 'The request is larger than the database can process');
+    return tooLargeForDatabase();
   }
   // Every id is checked before it is stored, except the caller's own.
   if (code === '23503' || message.includes('FOREIGN KEY constraint failed')) {

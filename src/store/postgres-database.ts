@@ -6,7 +6,7 @@ import { databaseBusy, OutcomeUnknown } from '../operation/errors';
 import { Connection, type Row, type Wire } from './connection';
 import { DEFAULT_PREPARED_STATEMENTS } from './data-source';
 import { type Database, type DriverSettings, errorCodeOf, SetupError, type WriteMode } from './database';
-import { isOutage, publicFault, QUERY_CANCELED } from './faults';
+import { isOutage, publicFault, QUERY_CANCELED, tooLargeForDatabase } from './faults';
 import { POSTGRES } from './postgres-dialect';
 import { Flight } from './postgres-flight';
 import { cutIfSilent } from './postgres-silence';
@@ -69,7 +69,9 @@ export class PostgresDatabase implements Database {
       await database.close();
       throw new SetupError(`its encoding is ${row?.server_encoding}, and it must be UTF8`);
     }
-    database.statementsKept = settings.preparedStatements ?? ((await isBehindPooler(database.pool)) ? 0 : DEFAULT_PREPARED_STATEMENTS);
+    database.statementsKept =
+      settings.preparedStatements ??
+      ((await isBehindPooler(database.pool)) ? 0 : DEFAULT_PREPARED_STATEMENTS);
     database.forgetStatements();
     return database;
   }
@@ -179,6 +181,8 @@ export class PostgresDatabase implements Database {
     statements: readonly Sql[],
     hasTimeLimit = true,
   ): Promise<Row[][]> {
+    // The protocol counts parameters in 16 bits.
+    if (statements.some(({ params }) => params.length > 0xffff)) return Promise.reject(tooLargeForDatabase());
     for (const { text } of statements) this.settings.onStatement(text);
     const answer = new Promise<Row[][]>((resolve, reject) => {
       function fail(error: Error, failed: Sql | undefined): void {

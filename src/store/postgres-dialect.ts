@@ -55,14 +55,15 @@ export const POSTGRES: Dialect = {
 
   // OFFSET keeps the planner from working out the whole subquery and hashing it.
   existsEach: (query) => sql`EXISTS (${query} OFFSET 0)`,
+  plansByValue: true,
   recursionLimit: () => NOTHING,
   // DISTINCT would read all rows before it yields one. A recursive table passes each new row on at once.
   distinctIds: (query) =>
     sql`WITH RECURSIVE once (id) AS (SELECT id FROM (${query}) listed UNION SELECT id FROM once WHERE FALSE) SELECT id FROM once`,
-  rowsWithIds: (ids, table, alias) =>
-    sql`(${ids}) ids CROSS JOIN LATERAL (SELECT * FROM ${table} WHERE id = ids.id OFFSET 0) ${alias}`,
+  joinRow: (table, alias, id) =>
+    sql`CROSS JOIN LATERAL (SELECT * FROM ${table} WHERE id = ${id} OFFSET 0) ${alias}`,
   // The pages tell of a table that has grown since it was analyzed.
-  roughSize: (table) => sql`SELECT GREATEST(reltuples, pg_relation_size(oid) / 1024) AS size
+  roughSize: (table) => sql`SELECT GREATEST(reltuples, pg_relation_size(oid) / 256) AS size
     FROM pg_class WHERE oid = CAST(CAST(${table.text} AS text) AS regclass)`,
 
   // Only the plain NOT EXISTS is planned as an anti-join.

@@ -48,9 +48,10 @@ export const SQLITE: Dialect = {
     sql`SELECT pair.destination FROM ${places} here CROSS JOIN ${pairs} pair WHERE pair.origin = here.place`,
 
   existsEach: (query) => sql`EXISTS (${query})`,
+  plansByValue: false,
   recursionLimit: (rows) => sql`LIMIT ${integerLiteral(rows)}`,
   distinctIds: (query) => sql`SELECT DISTINCT id FROM (${query})`,
-  rowsWithIds: (ids, table, alias) => sql`(${ids}) ids CROSS JOIN ${table} ${alias} ON ${alias}.id = ids.id`,
+  joinRow: (table, alias, id) => sql`CROSS JOIN ${table} ${alias} ON ${alias}.id = ${id}`,
   roughSize: (table) => sql`SELECT MAX(rowid) AS size FROM ${table}`,
 
   not: (condition) => sql`(${condition}) IS NOT TRUE`,

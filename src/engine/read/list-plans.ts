@@ -39,7 +39,7 @@ export class ListPlans {
   async choose(scope: ReadScope, type: TypeModel, filter: Filter, rows: number): Promise<ListPlan> {
     const { caller } = scope;
     if (caller.kind !== 'user') return PLAIN;
-    const planner = new Planner(scope);
+    const planner = new Planner(scope, true);
     if (!planner.rights.canGather(type) || planner.rowFor(type, filter).candidates) return PLAIN;
     if (this.forced) return this.forced;
     const size = this.tableSizes.get(type.table) ?? (await this.measureTable(scope, type));

@@ -24,7 +24,7 @@ export class Listing {
     private readonly source: Source,
     private readonly plan: ListPlan,
   ) {
-    this.planner = new Planner(scope);
+    this.planner = new Planner(scope, plan.kind !== 'plain');
     const row = this.planner.rowFor(source.type, source.filter, source.held);
     this.row = plan.kind === 'scan' ? { ...row, isProbed: true } : row;
   }
@@ -40,8 +40,8 @@ export class Listing {
     }
     if (plan.kind === 'plain')
       return sql`FROM ${planner.from(row)} WHERE ${and([matches, planner.rights.readable(row)])} ${order}`;
-    const gathered = planner.dialect.rowsWithIds(this.distinctIds(), name(row.type.table), name(row.alias));
-    return sql`FROM ${gathered} WHERE ${matches} ${order}`;
+    const itsRow = planner.dialect.joinRow(name(row.type.table), name(row.alias), sql`ids.id`);
+    return sql`FROM (${this.distinctIds()}) ids ${itsRow} WHERE ${matches} ${order}`;
   }
 
   /** It stops counting past the bound. */

@@ -45,10 +45,21 @@ export class Planner {
   private readonly tables = new CommonTables();
   private aliases = 0;
 
-  constructor(readonly scope: ReadScope) {
+  /** `isIntricate` is for a statement that gathers or probes, and takes longer to plan than to run. */
+  constructor(
+    readonly scope: ReadScope,
+    isIntricate = false,
+  ) {
     this.model = scope.model;
     this.dialect = scope.reader.dialect;
-    this.rights = new ObjectRights(scope.model, scope.caller, this.dialect, this.tables, scope.createdIds);
+    this.rights = new ObjectRights(
+      scope.model,
+      scope.caller,
+      this.dialect,
+      this.tables,
+      scope.createdIds,
+      isIntricate,
+    );
   }
 
   run(statement: Sql): Promise<Row[]> {

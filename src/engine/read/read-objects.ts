@@ -5,6 +5,7 @@ import type { ReadBudget } from './budget';
 import { heldWithin, tableTypeOf } from './find';
 import { GATHER, type ListPlan, PLAIN } from './list-plans';
 import { Listing, type Source } from './listing';
+import { Planner } from './planner';
 import { readPage } from './read-page';
 import { readRelated } from './read-related';
 import type { ReadScope } from './scope';
@@ -54,13 +55,24 @@ export async function readObjects(
   if (!request.count) return { objects, hasMore, positions, total: undefined };
   const endsHere =
     !hasMore && !keyset?.after && !keyset?.before && (objects.length > 0 || query.offset === 0);
-  const total = endsHere
-    ? query.offset + objects.length
-    : Number(
-        (alongRow ?? (await scope.reader.all((await wholeListing(scope, source, plan)).count(bound)))[0])
-          ?.total,
-      );
+  let total = query.offset + objects.length;
+  if (!endsHere) total = alongRow ? Number(alongRow.total) : await count(scope, source, plan, bound);
   return { objects, hasMore, positions, total: bound !== undefined && total > bound ? undefined : total };
+}
+
+async function count(
+  scope: ReadScope,
+  source: Source,
+  plan: ListPlan,
+  bound: number | undefined,
+): Promise<number> {
+  if (bound !== undefined && plan.kind === 'scan' && isEverything(source.filter)) {
+    const planner = new Planner(scope, true);
+    const proof = planner.rights.surelyReadsMore(source.type, bound);
+    if (proof && (await planner.run(proof)).length > 0) return Infinity;
+  }
+  const [row] = await scope.reader.all((await wholeListing(scope, source, plan)).count(bound));
+  return Number(row?.total);
 }
 
 /** A listing that yields every readable row, which a scan does only if its window holds them. */
