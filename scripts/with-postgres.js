@@ -78,7 +78,12 @@ async function withPostgres({ isDurable, keepIn, walIn }, work) {
     start();
     pid = parseInt(readFileSync(pidFile, 'utf8'));
     const password = readFileSync(join(folder, 'password'), 'utf8');
-    return await work({ url: `postgres://postgres:${password}@127.0.0.1:${port}/postgres`, pid, start, stop });
+    return await work({
+      url: `postgres://postgres:${password}@127.0.0.1:${port}/postgres`,
+      pid,
+      start,
+      stop,
+    });
   } finally {
     if (pid) stop(keepIn ? 'fast' : 'immediate');
     if (!keepIn) rmSync(folder, { recursive: true, force: true });

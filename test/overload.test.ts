@@ -11,7 +11,10 @@ test('the time limit ends a slow statement, is named, and the server goes on', a
   const sizes = { Card: [10_000, 100], Book: [4, 1_000_000] };
   for (const [type, [count, length]] of Object.entries(sizes)) {
     await setup.defineType(type, { body: 'String' });
-    await setup.admin.create(type, numbered(count, () => ({ body: 'ä'.repeat(length) })));
+    await setup.admin.create(
+      type,
+      numbered(count, () => ({ body: 'ä'.repeat(length) })),
+    );
   }
   await setup.stop();
   const { admin } = await stage.serve(database, { SCHEMAGATE_MAX_QUERY_MILLISECONDS: '1000' });
@@ -26,7 +29,9 @@ test('the time limit ends a slow statement, is named, and the server goes on', a
     expect([request, status, body.errors]).toEqual([request, 400, [limit]]);
   }
   const where = { OR: words.map((contains) => ({ body: { contains } })) };
-  const { error } = await admin.graphql('query ($where: CardWhere) { cards(where: $where) { id } }', { where });
+  const { error } = await admin.graphql('query ($where: CardWhere) { cards(where: $where) { id } }', {
+    where,
+  });
   expect(error).toMatchObject({ code: 'LIMIT_EXCEEDED', errors: [limit] });
 
   await admin.create('Card');

@@ -8,7 +8,14 @@ import { auditReport } from './audit-report';
 import { addBackupCommand } from './backup';
 import { addDeploymentCommands } from './deployment';
 import { addLoadCommand } from './load';
-import { type DatabaseFlags, databaseOptions, flag, type ServeFlags, serveOptions, workersOption } from './options';
+import {
+  type DatabaseFlags,
+  databaseOptions,
+  flag,
+  type ServeFlags,
+  serveOptions,
+  workersOption,
+} from './options';
 import { runProgram, withOptions } from './run-program';
 import { addSchemaCommand } from './schema';
 import { serve, serveInWorkers } from './serve';

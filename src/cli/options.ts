@@ -70,8 +70,7 @@ export function databaseOptions(defaultDatabase = DEFAULT_DATABASE): Option[] {
       'preparedStatements',
       'number',
       `how many each connection to PostgreSQL keeps (default: ${DEFAULT_PREPARED_STATEMENTS}, and 0 behind a pooler)`,
-    )
-      .argParser(wholeNumber(0, 10_000)),
+    ).argParser(wholeNumber(0, 10_000)),
   ];
 }
 

@@ -47,7 +47,11 @@ export function dataSourceOptions(
       applicationName: 'schemagate',
       installExtensions: false,
       // Conditions on rights look costly to the planner, and compiling them takes longer than running them.
-      extra: { options: `-c jit=off -c statement_timeout=${maxQueryMilliseconds}`, keepAlive: true, keepAliveInitialDelayMillis: CONNECTION_PATIENCE_MS },
+      extra: {
+        options: `-c jit=off -c statement_timeout=${maxQueryMilliseconds}`,
+        keepAlive: true,
+        keepAliveInitialDelayMillis: CONNECTION_PATIENCE_MS,
+      },
     };
   }
   if (sqliteDriver === 'sqlite3') return { ...shared, type: 'sqlite', database };

@@ -1,12 +1,7 @@
 import { existsSync } from 'node:fs';
 import { MigrationExecutor } from 'typeorm';
 import type { Connection } from './connection';
-import {
-  type DatabaseOptions,
-  dataSourceOptions,
-  DEFAULT_DATABASE,
-  isPostgresUrl,
-} from './data-source';
+import { type DatabaseOptions, dataSourceOptions, DEFAULT_DATABASE, isPostgresUrl } from './data-source';
 import { type Database, type DriverSettings, SetupError } from './database';
 import { PostgresDatabase } from './postgres-database';
 import { sql } from './sql';

@@ -81,7 +81,8 @@ async function download({ server, headers }, id) {
     const again = (await stage.serve(database)).admin;
     await expectNotes(again, stored);
     expect([await again.names('/File'), await download(again, file)]).toEqual([['kept.txt'], 'kept']);
-    if (!onPostgres) expect(await runSql(database, 'PRAGMA integrity_check')).toEqual([{ integrity_check: 'ok' }]);
+    if (!onPostgres)
+      expect(await runSql(database, 'PRAGMA integrity_check')).toEqual([{ integrity_check: 'ok' }]);
   });
 
   test('under the temporary folder refuses an upload', async () => {
@@ -104,7 +105,8 @@ async function download({ server, headers }, id) {
     const closed = once(child, 'close');
     stage.atEnd(() => (child.kill('SIGKILL'), closed));
     const [, url] = /GraphQL +(\S+)\/graphql/.exec(await once(child.stdout, 'data'));
-    const health = async (id) => (await new Client({ url }, { 'x-request-id': id }).send('GET', '/health')).status;
+    const health = async (id) =>
+      (await new Client({ url }, { 'x-request-id': id }).send('GET', '/health')).status;
 
     disk.fill();
     for (let count = 0; count < 50; count++) expect(await health('while-full')).toBe(200);
@@ -114,23 +116,26 @@ async function download({ server, headers }, id) {
     expect(await closed).toEqual([0, null]);
   });
 
-  (onPostgres ? test : test.skip)("under PostgreSQL's write-ahead log stops it, and loses nothing", async () => {
-    const disk = stage.disk(64);
-    await withPostgres({ isDurable: true, walIn: join(disk.folder, 'wal') }, async (postgres) => {
-      const server = await stage.serve(postgres.url);
-      await server.defineType('Note', { body: 'String' });
-      disk.fill();
-      const { stored, answer } = await writeUntilRefused(server.admin, MIB / 4);
-      expect([FULL, [503, 'outcome_unknown']]).toContainEqual(outcome(answer));
-      postgres.stop('immediate');
-      disk.free();
-      postgres.start();
-      // The write whose outcome is unknown may be there too.
-      const { notes } = await server.admin.data('{ notes { id body } }');
-      const others = notes.filter(({ id }) => !stored.some((note) => note.id === id));
-      expect(answer.status === 503 ? [0, 2] : [0]).toContain(others.length);
-      await expectNotes(server.admin, [...stored, ...others]);
-      await server.admin.create('Note');
-    });
-  });
+  (onPostgres ? test : test.skip)(
+    "under PostgreSQL's write-ahead log stops it, and loses nothing",
+    async () => {
+      const disk = stage.disk(64);
+      await withPostgres({ isDurable: true, walIn: join(disk.folder, 'wal') }, async (postgres) => {
+        const server = await stage.serve(postgres.url);
+        await server.defineType('Note', { body: 'String' });
+        disk.fill();
+        const { stored, answer } = await writeUntilRefused(server.admin, MIB / 4);
+        expect([FULL, [503, 'outcome_unknown']]).toContainEqual(outcome(answer));
+        postgres.stop('immediate');
+        disk.free();
+        postgres.start();
+        // The write whose outcome is unknown may be there too.
+        const { notes } = await server.admin.data('{ notes { id body } }');
+        const others = notes.filter(({ id }) => !stored.some((note) => note.id === id));
+        expect(answer.status === 503 ? [0, 2] : [0]).toContain(others.length);
+        await expectNotes(server.admin, [...stored, ...others]);
+        await server.admin.create('Note');
+      });
+    },
+  );
 });

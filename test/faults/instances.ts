@@ -39,7 +39,8 @@ describe('instances that start together', () => {
     const env = { SCHEMAGATE_ENCRYPTION_KEY: OPTIONS.encryptionKey };
     const { servers, passwords } = await startThree(database, env);
     expect(passwords).toEqual([]);
-    for (const server of servers) expect((await new Client(server, signedIn('ann')).read('/me')).name).toBe('ann');
+    for (const server of servers)
+      expect((await new Client(server, signedIn('ann')).read('/me')).name).toBe('ann');
     const migrations = (await runSql(database, 'SELECT name FROM sg_migration')).map(({ name }) => name);
     expect(migrations).toEqual([...new Set(migrations)]);
   });
@@ -62,7 +63,9 @@ describe('two instances', () => {
       const [here, there] = [either(index), either(index + 1)];
       expect((await there.admin.get(`/${name}`)).status).toBe(404);
       await here.defineType(name, { size: 'Integer' });
-      await there.admin.data(`mutation { create${name}(input: { size: 1, visibleToPublicUsers: true }) { id } }`);
+      await there.admin.data(
+        `mutation { create${name}(input: { size: 1, visibleToPublicUsers: true }) { id } }`,
+      );
       await here.defineView(name, 'info', 'size');
       expect(await there.admin.read(`/${name}/info`)).toEqual([{ size: 1 }]);
       await here.grant(`${name}/_Info`, ANONYMOUS.GET);
@@ -120,7 +123,10 @@ describe('two instances', () => {
     await a.defineType('Post');
     const grant = await a.grant('Post', ANONYMOUS.GET);
     const post = (server, name) => server.admin.create('Post', { name, visibleToPublicUsers: true });
-    const socket = subscribe(stage.keep(socketClient(b.anonymous)), 'subscription { postChanged { object { name } } }');
+    const socket = subscribe(
+      stage.keep(socketClient(b.anonymous)),
+      'subscription { postChanged { object { name } } }',
+    );
     await untilHeard(socket, (name) => post(a, name));
     const stream = stage.keep(await openStream(b.anonymous, '/Post/_events'));
     const names = numbered(40, (index) => `post ${index}`).sort();
@@ -158,14 +164,21 @@ describe('two instances', () => {
     const attribute = await a.attributeId('Gauge', 'level');
     const id = await a.admin.create('Gauge');
     // It comes back to Integer, whose statements are word for word the first ones.
-    const kinds = [['String', '007'], ['Double', 7.5], ['StringArray', ['7', '8']], ['Integer', 7]];
+    const kinds = [
+      ['String', '007'],
+      ['Double', 7.5],
+      ['StringArray', ['7', '8']],
+      ['Integer', 7],
+    ];
     for (const [propertyType, level] of kinds) {
       // In parallel, so that several connections have the statements.
       await Promise.all(numbered(12, () => b.admin.must('PUT', `/Gauge/${id}`, { level: '1' })));
       await Promise.all(numbered(12, () => b.admin.read('/Gauge/custom?level=1')));
       await a.admin.must('PUT', `/SchemaProperty/${attribute}?_allowDataLoss=true`, { propertyType });
       await b.admin.must('PUT', `/Gauge/${id}`, { level });
-      const reads = await Promise.all(numbered(12, (index) => either(index).admin.read(`/Gauge/custom?level=${level}`)));
+      const reads = await Promise.all(
+        numbered(12, (index) => either(index).admin.read(`/Gauge/custom?level=${level}`)),
+      );
       expect(reads).toEqual(numbered(12, () => [{ level }]));
     }
   });
@@ -204,7 +217,8 @@ describe('two instances', () => {
 
     test('lose no update of two scripts that raise it', async () => {
       const id = await a.admin.create('Counter');
-      const call = (index) => either(index).admin.must('POST', `/Counter/${id}/${index % 4 < 2 ? 'raise' : 'lift'}`);
+      const call = (index) =>
+        either(index).admin.must('POST', `/Counter/${id}/${index % 4 < 2 ? 'raise' : 'lift'}`);
       await Promise.all(numbered(80, call));
       expect(await totalOf(id)).toBe(80);
     });
@@ -235,7 +249,9 @@ describe('two instances', () => {
 
       test('run a write again after a deadlock', async () => {
         const ids = await a.admin.create('Counter', [{}, {}, {}]);
-        const [first, middle, last] = ids.map((id) => `SELECT 1 FROM "${table}" WHERE id = '${id}' FOR UPDATE`);
+        const [first, middle, last] = ids.map(
+          (id) => `SELECT 1 FROM "${table}" WHERE id = '${id}' FOR UPDATE`,
+        );
         const [rival, brake] = [await stage.connect(database), await stage.connect(database)];
         // The write is held up until it is the one to close the circle, and only it looks for one.
         await rival(`BEGIN; SET LOCAL deadlock_timeout = '10min'; ${last}`);

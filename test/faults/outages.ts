@@ -23,7 +23,10 @@ const nameIn = ({ data }) => JSON.parse(data).object.name;
       const credentials = { name: 'admin', password: ADMIN_PASSWORD };
       const { access_token } = await anonymous.must('POST', '/token', credentials);
       const bearer = anonymous.with({ authorization: `Bearer ${access_token}` });
-      const socket = subscribe(stage.keep(socketClient(bearer)), 'subscription { noteChanged { object { name } } }');
+      const socket = subscribe(
+        stage.keep(socketClient(bearer)),
+        'subscription { noteChanged { object { name } } }',
+      );
       await untilHeard(socket, (name) => admin.create('Note', { name }));
       const stream = stage.keep(await openStream(bearer, '/Note/_events'));
 
@@ -84,7 +87,10 @@ const nameIn = ({ data }) => JSON.parse(data).object.name;
     expect(outcome(await far.anonymous.get('/Note'))).toEqual(UNAVAILABLE);
     network.mode = 'working';
     const answerOf = async () => outcome(await far.anonymous.get('/Note'));
-    expect(await until(() => answerOf().then((answer) => answer[0] !== 503 && answer))).toEqual([401, 'grant_missing']);
+    expect(await until(() => answerOf().then((answer) => answer[0] !== 503 && answer))).toEqual([
+      401,
+      'grant_missing',
+    ]);
     expect((await stays.take(2)).map(nameIn)).toEqual(['one', 'two']);
     expect(await ends.next()).toEqual({ event: 'error', data: expect.stringContaining('grant_missing') });
   });
@@ -99,7 +105,10 @@ const nameIn = ({ data }) => JSON.parse(data).object.name;
     expect(error.token).toBe('outcome_unknown');
     network.mode = 'losingCommit';
     expect(outcome(await admin.post('/SchemaNode', { name: 'Note' }))).toEqual([503, 'outcome_unknown']);
-    expect([await admin.names('/Group?_sort=name'), await admin.names('/Note')]).toEqual([['GraphQL', 'REST'], []]);
+    expect([await admin.names('/Group?_sort=name'), await admin.names('/Note')]).toEqual([
+      ['GraphQL', 'REST'],
+      [],
+    ]);
   });
 
   test('that falls silent means 503 too, and no request that hangs', async () => {

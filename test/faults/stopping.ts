@@ -43,10 +43,13 @@ function livingProcesses() {
   const lines = execFileSync('ps', ['-A', '-o', 'pid=,ppid=,stat='], { encoding: 'utf8' }).trim().split('\n');
   return lines
     .map((line) => line.trim().split(/\s+/))
-    .flatMap(([pid, parent, state]) => (state.startsWith('Z') ? [] : { pid: Number(pid), parent: Number(parent) }));
+    .flatMap(([pid, parent, state]) =>
+      state.startsWith('Z') ? [] : { pid: Number(pid), parent: Number(parent) },
+    );
 }
 
-const workersOf = ({ child }) => livingProcesses().flatMap(({ pid, parent }) => (parent === child.pid ? pid : []));
+const workersOf = ({ child }) =>
+  livingProcesses().flatMap(({ pid, parent }) => (parent === child.pid ? pid : []));
 
 describe.each(['1', '2'])('SIGTERM with %s worker(s)', (SCHEMAGATE_WORKERS) => {
   test('finishes open requests, ends subscriptions and idle connections, and exits with 0', async () => {
@@ -55,8 +58,14 @@ describe.each(['1', '2'])('SIGTERM with %s worker(s)', (SCHEMAGATE_WORKERS) => {
     const server = await stage.serve(database, { SCHEMAGATE_WORKERS, SCHEMAGATE_SHUTDOWN_SECONDS: '55' });
     const { admin } = server;
     await server.defineType('Page', { body: 'String' });
-    await admin.create('Page', numbered(20, () => ({ body: 'x'.repeat(1_000_000) })));
-    const socket = subscribe(stage.keep(socketClient(admin)), 'subscription { pageChanged { object { name } } }');
+    await admin.create(
+      'Page',
+      numbered(20, () => ({ body: 'x'.repeat(1_000_000) })),
+    );
+    const socket = subscribe(
+      stage.keep(socketClient(admin)),
+      'subscription { pageChanged { object { name } } }',
+    );
     await untilHeard(socket, (name) => admin.create('Page', { name }));
     const stream = stage.keep(await openStream(admin, '/Page/_events'));
     const silent = connect(Number(new URL(server.url).port), '127.0.0.1').resume();
@@ -68,7 +77,10 @@ describe.each(['1', '2'])('SIGTERM with %s worker(s)', (SCHEMAGATE_WORKERS) => {
 
     const stopped = server.kill('SIGTERM');
     expect(await socket.next()).toEqual({ closed: 1001 });
-    expect(await stream.take(2)).toEqual([{ event: 'error', data: expect.stringContaining('shutting_down') }, 'end']);
+    expect(await stream.take(2)).toEqual([
+      { event: 'error', data: expect.stringContaining('shutting_down') },
+      'end',
+    ]);
     await until(() => silent.destroyed);
     server.running.child.kill('SIGTERM');
     for (const [index, write] of writes.entries())
@@ -79,7 +91,10 @@ describe.each(['1', '2'])('SIGTERM with %s worker(s)', (SCHEMAGATE_WORKERS) => {
   });
 
   test('cuts off a request that outlasts --shutdown-seconds, and says so', async () => {
-    const server = await stage.serve(await stage.database(), { SCHEMAGATE_WORKERS, SCHEMAGATE_SHUTDOWN_SECONDS: '1' });
+    const server = await stage.serve(await stage.database(), {
+      SCHEMAGATE_WORKERS,
+      SCHEMAGATE_SHUTDOWN_SECONDS: '1',
+    });
     const failure = once(await beginWrite(server.admin), 'error');
     expect(await server.kill('SIGTERM')).toBe(1);
     expect((await failure)[0].code).toBe('ECONNRESET');

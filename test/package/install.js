@@ -133,7 +133,9 @@ for (const [source, specifierOf] of Object.entries({ 'npm pack': packed, 'a git 
 
     if (specifierOf !== packed) return;
     test('--help has every command and option that the manual of the server names', () => {
-      const [manual, operations] = ['server', 'operations'].map((page) => readFileSync(join(ROOT, `docs/${page}.md`), 'utf8'));
+      const [manual, operations] = ['server', 'operations'].map((page) =>
+        readFileSync(join(ROOT, `docs/${page}.md`), 'utf8'),
+      );
       const limits = /^## Limits$[^]*?^## /m.exec(operations)[0];
       const namesIn = (text, pattern) => new Set([...text.matchAll(pattern)].map(([, name]) => name));
       const commands = namesIn(schemagate('--help').stdout, /^ {2}([a-z-]+) \[options\]/gm);

@@ -40,7 +40,11 @@ class Instance {
   /** Resolves once the headers of the answer are there. */
   open(method, path, body, headers = ADMIN) {
     const url = this.url + (path === '/graphql' ? path : `/structr/rest${path}`);
-    const options = { method, agent: this.agent, headers: { 'content-type': 'application/json', ...headers } };
+    const options = {
+      method,
+      agent: this.agent,
+      headers: { 'content-type': 'application/json', ...headers },
+    };
     return new Promise((resolve, reject) =>
       request(url, options, resolve).on('error', reject).end(JSON.stringify(body)),
     );

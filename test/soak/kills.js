@@ -30,7 +30,11 @@ class Orders {
   }
 
   async verify(server) {
-    const read = (type) => server.must('GET', `/${type}/custom?name=${this.name}&_sort=number&_disableSoftLimit&_outputNestingDepth=1`);
+    const read = (type) =>
+      server.must(
+        'GET',
+        `/${type}/custom?name=${this.name}&_sort=number&_disableSoftLimit&_outputNestingDepth=1`,
+      );
     const purchases = await read('Purchase');
     assert.deepEqual(
       purchases.map(({ number, lines }) => [number, lines.length]),
@@ -49,7 +53,11 @@ class Retypings {
 
   async prepare(server) {
     await server.must('POST', '/SchemaNode', { name: 'Sheet', _value0: 'Integer!' });
-    await server.must('POST', '/Sheet', times(ROWS, (row) => ({ name: `${row}`, value0: row })));
+    await server.must(
+      'POST',
+      '/Sheet',
+      times(ROWS, (row) => ({ name: `${row}`, value0: row })),
+    );
     [{ id: this.id }] = await server.must('GET', '/SchemaProperty?name=value0');
   }
 
@@ -115,7 +123,11 @@ async function definePurchases(server) {
   await server.must('POST', '/SchemaNode', [
     { name: 'Tally', _total: 'Integer:0' },
     { name: 'Line', _number: 'Integer' },
-    { name: 'Purchase', _number: 'Integer', ___onCreate: "set(this.tally, 'total', add(this.tally.total, 1))" },
+    {
+      name: 'Purchase',
+      _number: 'Integer',
+      ___onCreate: "set(this.tally, 'total', add(this.tally.total, 1))",
+    },
   ]);
   const relate = (source, targetJsonName, target, sourceJsonName) => ({
     ...{ sourceNode: { name: source }, targetNode: { name: target }, sourceJsonName, targetJsonName },
@@ -167,7 +179,10 @@ async function runKills({ database, folder, kills, report }) {
       server = await Instance.start(database);
       for (const job of jobs) {
         const found = await job.verify(server);
-        assert.ok([0, 1].includes(found - job.stored), `${found} ${job.kind} stored, ${job.stored} acknowledged`);
+        assert.ok(
+          [0, 1].includes(found - job.stored),
+          `${found} ${job.kind} stored, ${job.stored} acknowledged`,
+        );
         figures[job.kind][found > job.stored ? 'cutOffAndWhole' : 'cutOffAndAbsent']++;
         job.stored = found;
       }

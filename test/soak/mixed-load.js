@@ -31,12 +31,20 @@ class MixedLoad {
     });
     const [view] = await server.must('GET', '/SchemaView?schemaNode.name=Project');
     await server.must('PUT', `/SchemaView/${view.id}`, { nonGraphProperties: 'name, tasks' });
-    const grants = ['Project', 'Task', 'Counter/Raise'].map((signature) => ({ signature, flags: SIGNED_IN_ALL }));
+    const grants = ['Project', 'Task', 'Counter/Raise'].map((signature) => ({
+      signature,
+      flags: SIGNED_IN_ALL,
+    }));
     grants.push({ signature: '_token', flags: 64 });
-    await server.must('POST', '/ResourceAccess', grants.map((grant) => ({ ...grant, visibleToPublicUsers: true })));
+    await server.must(
+      'POST',
+      '/ResourceAccess',
+      grants.map((grant) => ({ ...grant, visibleToPublicUsers: true })),
+    );
     [load.counter] = await server.must('POST', '/Counter', {});
     load.users = [];
-    for (const name of times(USERS, (index) => `user${index}`)) load.users.push(await load.addUser(server, name));
+    for (const name of times(USERS, (index) => `user${index}`))
+      load.users.push(await load.addUser(server, name));
     return load;
   }
 
@@ -102,11 +110,20 @@ class MixedLoad {
       return () => response.destroy();
     }
     const url = `${server.url.replace('http', 'ws')}/graphql`;
-    const socket = createClient({ url, webSocketImpl: WebSocket, connectionParams: headers, retryAttempts: 0 });
+    const socket = createClient({
+      url,
+      webSocketImpl: WebSocket,
+      connectionParams: headers,
+      retryAttempts: 0,
+    });
     let isWanted = true;
     const ignore = () => undefined;
-    const error = (cause) => isWanted && this.surprise(`A subscription ended: ${cause.code ?? JSON.stringify(cause)}`);
-    socket.subscribe({ query: 'subscription { taskChanged { id } }' }, { next: ignore, complete: ignore, error });
+    const error = (cause) =>
+      isWanted && this.surprise(`A subscription ended: ${cause.code ?? JSON.stringify(cause)}`);
+    socket.subscribe(
+      { query: 'subscription { taskChanged { id } }' },
+      { next: ignore, complete: ignore, error },
+    );
     return () => ((isWanted = false), socket.dispose());
   }
 

@@ -22,7 +22,9 @@ async function run(scenario, kind, sizes) {
   const report = (progress) => console.error(`${scenario} on ${kind}: ${progress}`);
   const startedAt = performance.now();
   try {
-    const figures = await DATABASES[kind](folder, (database) => SCENARIOS[scenario]({ ...sizes, database, folder, report }));
+    const figures = await DATABASES[kind](folder, (database) =>
+      SCENARIOS[scenario]({ ...sizes, database, folder, report }),
+    );
     const seconds = Math.round((performance.now() - startedAt) / 1000);
     console.log(`${scenario} on ${kind}, ${seconds} s: ${JSON.stringify(figures)}`);
   } finally {
