@@ -75,7 +75,7 @@ function toStrictJson(text: string, limits: Limits): string {
 
 // Listing the keys of an object takes far longer than listing as many values.
 function assertKeysWithinLimits(keys: number, { maxBodyValues }: Limits): void {
-  const most = Math.ceil(maxBodyValues / 10);
+  const most = Math.ceil(maxBodyValues / 50);
   if (keys <= most) return;
   throw new LimitExceeded(
     'maxBodyValues',

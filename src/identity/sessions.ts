@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { Connection, Reader } from '../store/connection';
 import { name, sql } from '../store/sql';
 import { revokeOutsideTokens } from './outside-identities';
@@ -42,16 +42,16 @@ export interface IssuedSession {
 
 /** Only hashes are stored, so a copy of the database signs nobody in. */
 export function hashSecret(secret: string): string {
-  return createHash('sha256').update(secret).digest('hex');
+  return hash('sha256', secret);
 }
 
 export async function findSession(
   reader: Reader,
   by: 'secret_hash' | 'refresh_hash',
-  hash: string,
+  digest: string,
 ): Promise<StoredSession | undefined> {
   const [row] = await reader.all(sql`
-    SELECT secret_hash, user_id, expires_at, refresh_expires_at FROM sg_session WHERE ${name(by)} = ${hash}`);
+    SELECT secret_hash, user_id, expires_at, refresh_expires_at FROM sg_session WHERE ${name(by)} = ${digest}`);
   if (!row) return undefined;
   return {
     secretHash: row.secret_hash as string,

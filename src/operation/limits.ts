@@ -5,7 +5,7 @@ export const LIMITS = {
   maxFileBytes: { default: 1024 * 1024 * 1024, counts: 'bytes in an uploaded file' },
   maxJsonDepth: { default: 64, counts: 'levels of nesting in JSON' },
   maxBodyValues: {
-    default: 1_000_000,
+    default: 5_000_000,
     counts: 'values in a request body, where an object, list or row counts as four',
   },
   maxGraphqlCharacters: {

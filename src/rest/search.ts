@@ -119,7 +119,8 @@ function rangeFilter(attribute: LocalAttribute, range: string): Filter {
     const value = term === '' ? null : parseTerm(attribute, term);
     return value === null ? [] : [{ kind: 'compare', attribute, comparison, value }];
   };
-  return allOf([not({ kind: 'null', attribute }), ...bound('gte', low), ...bound('lte', high)]);
+  const bounds = [...bound('gte', low), ...bound('lte', high)];
+  return bounds.length > 0 ? allOf(bounds) : not({ kind: 'null', attribute });
 }
 
 function parseTerm({ kind, normalize }: LocalAttribute, term: string): Scalar | null {

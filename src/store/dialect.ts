@@ -31,6 +31,8 @@ export interface Dialect {
   followPairs(places: Sql, pairs: Sql): Sql;
   /** Whether the best plan depends on a statement's values, so that it is planned again for each set of parameters. */
   readonly plansByValue: boolean;
+  /** Marks a statement for which a plan that was kept for other values could be far slower. */
+  plannedAnew(statement: Sql): Sql;
   /** EXISTS as a lookup for each row, for a statement that tests few rows of many. */
   existsEach(query: Sql): Sql;
   /** Ends the query of a recursive table, from which no more than so many rows will be read. */

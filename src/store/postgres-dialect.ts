@@ -12,6 +12,8 @@ const TYPES: Record<ColumnKind, Sql> = {
 
 const collationOf = (kind: ColumnKind): Sql => (kind === 'text' ? sql` COLLATE "C"` : NOTHING);
 
+export const PLANNED_ANEW = '/* by value */ ';
+
 export const POSTGRES: Dialect = {
   columnType: (kind) => sql`${TYPES[kind]}${collationOf(kind)}`,
   cast: (value, kind) => sql`CAST(${value} AS ${TYPES[kind]})${collationOf(kind)}`,
@@ -56,6 +58,7 @@ export const POSTGRES: Dialect = {
   // OFFSET keeps the planner from working out the whole subquery and hashing it.
   existsEach: (query) => sql`EXISTS (${query} OFFSET 0)`,
   plansByValue: true,
+  plannedAnew: ({ text, params }) => new Sql(PLANNED_ANEW + text, params),
   recursionLimit: () => NOTHING,
   // DISTINCT would read all rows before it yields one. A recursive table passes each new row on at once.
   distinctIds: (query) =>

@@ -1,3 +1,4 @@
+import { PLANNED_ANEW } from './postgres-dialect';
 import type { Leg, Prepared } from './postgres-flight';
 import type { Sql } from './sql';
 
@@ -23,6 +24,7 @@ export class PreparedStatements {
     const isWorthKeeping =
       this.capacity > 0 &&
       text.length <= MAX_TEXT_LENGTH &&
+      !text.startsWith(PLANNED_ANEW) &&
       !params.some((value) => Array.isArray(value) && value.length > MAX_LIST_LENGTH);
     if (!isWorthKeeping) return { name: '' };
     const known = this.byText.get(text);

@@ -49,6 +49,7 @@ export const SQLITE: Dialect = {
 
   existsEach: (query) => sql`EXISTS (${query})`,
   plansByValue: false,
+  plannedAnew: (statement) => statement,
   recursionLimit: (rows) => sql`LIMIT ${integerLiteral(rows)}`,
   distinctIds: (query) => sql`SELECT DISTINCT id FROM (${query})`,
   joinRow: (table, alias, id) => sql`CROSS JOIN ${table} ${alias} ON ${alias}.id = ${id}`,

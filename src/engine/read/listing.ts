@@ -44,6 +44,15 @@ export class Listing {
     return sql`FROM (${this.distinctIds()}) ids ${itsRow} WHERE ${matches} ${order}`;
   }
 
+  /** Whether to sort the matches or to follow an index until the page is full depends on how many the filter lets pass. */
+  page(query: Sql): Sql {
+    const { planner, row, plan, source } = this;
+    const statement = planner.statement(query);
+    const isSettled =
+      plan.kind === 'gather' || isEverything(source.filter) || (row.candidates && !source.held);
+    return isSettled ? statement : planner.dialect.plannedAnew(statement);
+  }
+
   /** It stops counting past the bound. */
   count(bound: number | undefined): Sql {
     const { source, plan } = this;

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { RowRef } from '../../access/own-rights';
 import { distinct, entryOf } from '../../model/collections';
 import type { LocalAttribute, Model, TypeModel } from '../../model/model';
@@ -6,7 +6,7 @@ import { StaleModel } from '../../operation/errors';
 import { type ResultObject } from '../../operation/result';
 import type { RelatedField, Selection } from '../../operation/selection';
 import type { Row } from '../../store/connection';
-import { join, name, type Sql, sql } from '../../store/sql';
+import { idLiteral, join, name, type Sql, sql } from '../../store/sql';
 import { decode, selectable } from '../../store/values';
 import type { Planner } from './planner';
 
@@ -54,7 +54,7 @@ export class Projection {
   readonly columns: Sql;
   private readonly isReadOn: boolean;
   private readonly values: readonly (readonly [LocalAttribute, alias: string])[];
-  private lastType: TypeModel | undefined;
+  private readonly type: TypeModel;
   private readonly veils: readonly (readonly [names: readonly string[], alias: string])[];
 
   constructor(
@@ -63,7 +63,12 @@ export class Projection {
     { values, rights, version, watched, isReadOn }: Wanted,
   ) {
     this.isReadOn = isReadOn;
-    const columns = [sql`${planner.id(row)} AS id`, sql`${planner.typeId(row)} AS type_id`];
+    this.type = row.type;
+    // Most rows are of the type itself, and a null is cheaper to read than its id.
+    const columns = [
+      sql`${planner.id(row)} AS id`,
+      sql`NULLIF(${planner.typeId(row)}, ${idLiteral(row.type.id)}) AS type_id`,
+    ];
     const add = (expression: Sql): string => {
       const alias = `c${columns.length}`;
       columns.push(sql`${expression} AS ${name(alias)}`);
@@ -86,11 +91,9 @@ export class Projection {
   }
 
   objectOf(row: Row): ResultObject {
-    // Rows mostly come with the type of the one before, and comparing is cheaper than looking up.
-    if (this.lastType?.id !== row.type_id) this.lastType = typeOfRow(this.planner.model, row);
     const object: ResultObject = {
       id: row.id as string,
-      type: this.lastType as TypeModel,
+      type: row.type_id === null ? this.type : typeOfRow(this.planner.model, row),
       rights: (row.rights ?? 0) as number,
       version: undefined,
       hidden: NOTHING_HIDDEN,
@@ -113,7 +116,7 @@ export class Projection {
 
 // Keyed, as the date of the last change may be hidden from the caller.
 function versionAt(key: string, id: string, modified: number): string {
-  return createHash('sha256').update(`${key}${id}${modified}`).digest('base64url').slice(0, 16);
+  return hash('sha256', `${key}${id}${modified}`, 'base64url').slice(0, 16);
 }
 
 export function typeOfRow(model: Model, row: Row): TypeModel {

@@ -61,7 +61,7 @@ export async function readPage(
       : rangesFollowing(planner, ahead, start);
   for (const started of ranges) {
     const range = end ? and([started, following(planner, behind, end)]) : started;
-    const statement = planner.statement(sql`SELECT ${columns} ${listing.rows(range, order)} ${paging}`);
+    const statement = listing.page(sql`SELECT ${columns} ${listing.rows(range, order)} ${paging}`);
     const [rows = [], alongRows] = await scope.reader.allOf(
       along && !alongRow ? [statement, along] : [statement],
     );

@@ -1,6 +1,6 @@
 import { dateText } from '../../model/date-text';
 import { elementsOf, type Scalar, type Value, ValueKind } from '../../model/kinds';
-import { assertWithin } from '../../operation/limits';
+import { limitExceeded } from '../../operation/limits';
 import { type ResultObject, valueOf } from '../../operation/result';
 import type { Field, Selection } from '../../operation/selection';
 import { lengthOf } from '../read/budget';
@@ -20,7 +20,7 @@ const LONG = new ValueKind('Long');
 
 /** Writes objects as JSON text. It is built by hand because a Long must keep all 64 bits. */
 export class Renderer {
-  private readonly ancestors = new Set<string>();
+  private readonly ancestors: string[] = [];
   private rendered = 0;
   private textLength = 0;
 
@@ -30,21 +30,22 @@ export class Renderer {
   ) {}
 
   list(objects: readonly ResultObject[], selection: Selection): string {
-    return `[${objects.map((object) => this.object(object, selection)).join(',')}]`;
+    let text = '';
+    for (const object of objects)
+      text += text === '' ? this.object(object, selection) : `,${this.object(object, selection)}`;
+    return `[${text}]`;
   }
 
   object(object: ResultObject, selection: Selection): string {
-    assertWithin(this.session.limits, 'maxResponseObjects', ++this.rendered);
+    const { limits } = this.session;
+    if (++this.rendered > limits.maxResponseObjects) throw limitExceeded(limits, 'maxResponseObjects');
     const fields = selection.fields.get(object.type) ?? [];
     if (fields.length === 0) return '{}';
-    if (this.ancestors.has(object.id)) return this.summary(object, fields);
-    this.ancestors.add(object.id);
-    const members = this.members(
-      object,
-      fields.filter(({ key }) => key !== SPARE_NAME),
-    );
-    this.ancestors.delete(object.id);
-    return `{${members.join(',')}}`;
+    if (this.ancestors.includes(object.id)) return this.summary(object, fields);
+    this.ancestors.push(object.id);
+    const members = this.members(object, fields);
+    this.ancestors.pop();
+    return `{${members}}`;
   }
 
   single(value: Value | undefined, kind: ValueKind): string {
@@ -56,8 +57,7 @@ export class Renderer {
     if (value instanceof Date)
       return Number.isNaN(value.getTime()) ? 'null' : this.scalar(value.getTime(), DATE);
     if (typeof value === 'bigint') return this.scalar(value, LONG);
-    if (typeof value === 'string')
-      assertWithin(this.session.limits, 'maxResponseText', (this.textLength += value.length));
+    if (typeof value === 'string') this.spendText(value.length);
     return ['string', 'number', 'boolean'].includes(typeof value) ? JSON.stringify(value) : 'null';
   }
 
@@ -71,15 +71,16 @@ export class Renderer {
           (field.kind === 'value' && this.session.isShownByAnyView(object.type, field.attribute)),
       )
       .map((field) => ({ ...field, key: 'name' }));
-    return `{${[`"id":"${object.id}"`, `"type":"${object.type.name}"`, ...this.members(object, name)].join(',')}}`;
+    const shown = this.members(object, name);
+    return `{"id":"${object.id}","type":"${object.type.name}"${shown && `,${shown}`}}`;
   }
 
-  private members(object: ResultObject, fields: readonly Field[]): string[] {
-    const members: string[] = [];
+  private members(object: ResultObject, fields: readonly Field[]): string {
+    let members = '';
     for (const field of fields) {
-      const text = this.member(object, field);
-      if (text !== undefined && (text !== 'null' || this.options.withNulls))
-        members.push(`"${field.key}":${text}`);
+      const text = field.key === SPARE_NAME ? undefined : this.member(object, field);
+      if (text === undefined || (!this.options.withNulls && text === 'null')) continue;
+      members += `${members === '' ? '"' : ',"'}${field.key}":${text}`;
     }
     return members;
   }
@@ -95,10 +96,15 @@ export class Renderer {
     const { kind } = field.attribute;
     const value = valueOf(object, field.attribute);
     if (value === undefined) return undefined;
-    assertWithin(this.session.limits, 'maxResponseText', (this.textLength += lengthOf(value)));
+    this.spendText(lengthOf(value));
     if (!kind.isArray) return this.single(value, kind);
-    const elements = this.ancestors.size > this.options.depth ? [] : elementsOf(value);
+    const elements = this.ancestors.length > this.options.depth ? [] : elementsOf(value);
     return `[${elements.map((element) => this.scalar(element, kind)).join(',')}]`;
+  }
+
+  private spendText(length: number): void {
+    const { limits } = this.session;
+    if ((this.textLength += length) > limits.maxResponseText) throw limitExceeded(limits, 'maxResponseText');
   }
 
   private scalar(value: Scalar, kind: ValueKind): string {
