@@ -56,7 +56,9 @@ export class ListPlans {
     }
     if (reach.count < most) return GATHER;
     if (!planner.rights.inherits(type)) return PLAIN;
-    return planner.rights.canProbe(type) ? { kind: 'scan', window: Math.max(breakEven, 4 * rows) } : GATHER;
+    return planner.rights.canProbe(type)
+      ? { kind: 'scan', window: Math.min(Math.max(breakEven, 4 * rows), Number.MAX_SAFE_INTEGER) }
+      : GATHER;
   }
 
   private async measureTable({ reader }: ReadScope, { table }: TypeModel): Promise<number> {
