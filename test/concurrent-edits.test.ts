@@ -250,6 +250,18 @@ describe('a version', () => {
     expect(new Set([...tags, await tagOf()]).size).toBe(3);
   });
 
+  test('guards the content of a file, as does the tag of a download', async () => {
+    const file = `/File/${await server.admin.create('File', { name: 'a' })}`;
+    const content = `${file}/_content`;
+    for (const [index, source] of [file, content].entries()) {
+      const client = ifMatch(await tagOf(source));
+      expect((await client.put(content, `${index}`)).status).toBe(200);
+      expect(outcome(await client.put(content, '9'))).toEqual([412, 'version_mismatch']);
+    }
+    expect((await server.admin.get(content)).text).toBe('1');
+    expect(outcome(await ifMatch('*').send('POST', '/structr/upload'))).toEqual([400, 'invalid_header']);
+  });
+
   test('lets one of many racing writers win', async () => {
     const client = ifMatch(await tagOf());
     const answers = await Promise.all(

@@ -9,6 +9,7 @@ import { type Verb, VERBS } from '../operation/operation';
 import { envelopeOf, type RestResponse } from './envelope';
 import { sendFile } from './file-download';
 import { type InSession, UPLOAD_PATH, uploadFile } from './file-upload';
+import { misplacedIfMatch, versionsIn } from './precondition';
 import { sendRestResponse } from './rest-api';
 import { type ContentRoute, methodNotAllowed, parseRoute, REST_BASE, segmentsOf } from './route';
 
@@ -34,6 +35,7 @@ export async function registerFileApi(app: FastifyInstance, services: Services):
 
   async function upload(request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
     if (request.method !== 'POST') throw methodNotAllowed(request.method, ['POST']);
+    if (request.headers['if-match'] !== undefined) throw misplacedIfMatch();
     return sendRestResponse(reply, await uploadFile(request, sessionsFor(request, reply)));
   }
 
@@ -68,7 +70,12 @@ async function putContent(request: FastifyRequest, inSession: InSession): Promis
     await content.fill(streamedBody(request, limits));
     await inSession((session) => {
       const { type, id } = contentRouteOf(session, request);
-      return session.files.replace(type, id, { content, contentType });
+      return session.files.replace(
+        type,
+        id,
+        { content, contentType },
+        versionsIn(request.headers['if-match']),
+      );
     });
   });
   return envelopeOf([]);

@@ -1,5 +1,5 @@
 import type { TypeModel } from '../model/model';
-import { badRequest } from '../operation/errors';
+import { badRequest, type RequestError } from '../operation/errors';
 import type { Precondition } from '../operation/operation';
 import type { RestRequest } from './rest-request';
 
@@ -17,13 +17,18 @@ export function preconditionOf(
 ): Precondition | undefined {
   const header = request.header('if-match')?.trim();
   if (header === undefined || request.verb === 'GET' || request.verb === 'HEAD') return undefined;
-  if (type?.storage !== 'objects' || id === undefined)
-    throw badRequest('If-Match needs the URL of one object', {
-      property: 'If-Match',
-      token: 'invalid_header',
-    });
-  if (header === '*') return { type, id, versions: 'any' };
+  if (type?.storage !== 'objects' || id === undefined) throw misplacedIfMatch();
+  return { type, id, versions: versionsIn(header) };
+}
+
+export function versionsIn(header = '*'): Precondition['versions'] {
   // A proxy that compresses marks tags as weak. A version is about the object, and not about its bytes.
-  const versions = header.split(',').map((tag) => TAG.exec(tag.trim())?.[1] ?? tag.trim());
-  return { type, id, versions };
+  return header === '*' ? 'any' : header.split(',').map((tag) => TAG.exec(tag.trim())?.[1] ?? tag.trim());
+}
+
+export function misplacedIfMatch(): RequestError {
+  return badRequest('If-Match needs the URL of one object', {
+    property: 'If-Match',
+    token: 'invalid_header',
+  });
 }

@@ -3,10 +3,12 @@ import { isPrivileged, userIdOf } from '../../operation/caller';
 import { forbidden } from '../../operation/errors';
 import type { ResultObject } from '../../operation/result';
 import { sql } from '../../store/sql';
+import { noteEvent } from '../events/publish';
 import type { ReadScope } from '../read/scope';
 import { requireRight } from '../write/draft';
 import { changeOf, isWatched } from '../write/record-changes';
 import type { Transaction } from '../write/transaction';
+import { laterDate } from '../write/versions';
 import { type ContentSource, versionOf, writeContent } from './content';
 import { requireFile } from './find-file';
 
@@ -42,8 +44,9 @@ export async function changeContent(
   await writeContent(transaction, id, source);
   const by = caller.kind === 'system' ? (caller.onBehalfOf ?? null) : userIdOf(caller);
   await reader.run(
-    sql`UPDATE sg_file SET last_modified_by = ${by}, last_modified_date = ${Date.now()} WHERE id = ${id}`,
+    sql`UPDATE sg_file SET last_modified_by = ${by}, last_modified_date = ${laterDate(Date.now())} WHERE id = ${id}`,
   );
+  noteEvent(transaction, file.type, { kind: 'UPDATED', id, attributes: ['size', 'checksum'] });
   if (isWatched(file.type)) {
     const { before, after } = changeOf(transaction, file).modifications;
     Object.assign(before, { ...earlier, ...before });

@@ -1,14 +1,15 @@
 import { lookup as contentTypeOfName } from 'mime-types';
 import { isId, newId } from '../../model/ids';
 import type { TypeModel } from '../../model/model';
-import type { Input, ObjectsEndpoint, SaveOperation, Verb } from '../../operation/operation';
+import type { Input, ObjectsEndpoint, Precondition, SaveOperation, Verb } from '../../operation/operation';
 import type { ObjectIdentity } from '../../operation/result';
 import type { ReadScope } from '../read/scope';
 import type { Session } from '../session';
 import { saveObjects } from '../write/save-objects';
 import type { Transaction } from '../write/transaction';
+import { assertVersion } from '../write/versions';
 import { changeContent, requireWritableFile } from './change-content';
-import { writeContent } from './content';
+import { versionOf, writeContent } from './content';
 import { isNameTaken, nameFaultOf, nameWithId } from './file-names';
 import { labelOf, type OpenFile, openFile } from './find-file';
 import type { Spool } from './spool';
@@ -47,9 +48,20 @@ export class FileSession {
     await requireWritableFile(this.scope, type, id);
   }
 
-  replace(type: TypeModel, id: string, upload: Upload): Promise<void> {
+  /** `versions` may hold the file's version, or the checksum that a download has as its ETag. */
+  replace(
+    type: TypeModel,
+    id: string,
+    upload: Upload,
+    versions: Precondition['versions'] = 'any',
+  ): Promise<void> {
     this.session.gate.assertPasses({ kind: 'content', type }, 'PUT');
     return this.transact(async (transaction) => {
+      if (versions !== 'any') {
+        await requireWritableFile(transaction, type, id);
+        if (!versions.includes((await versionOf(transaction.reader, id)).checksum))
+          await assertVersion(transaction, { type, id, versions });
+      }
       const file = await changeContent(transaction, type, id, upload.content.read());
       const contentType =
         statedTypeOf(upload) ??
