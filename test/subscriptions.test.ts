@@ -122,6 +122,14 @@ describe('events', () => {
     });
   });
 
+  test('tell of new content in a file', async () => {
+    const id = await server.admin.create('File', { name: 'a', contentType: 'application/json' });
+    const events = await stream(server.admin, '/File/_events');
+    await server.admin.must('PUT', `/File/${id}/_content`, '1');
+    await server.admin.create('File', { name: 'marker' });
+    expect(await events.change()).toMatchObject({ kind: 'UPDATED', id });
+  });
+
   test('of a large write all arrive, in order', async () => {
     const events = await stream(ann);
     const ids = await server.admin.create(
@@ -253,6 +261,21 @@ describe('a subscriber', () => {
     await revoke(client);
     expect((await socket.next()).errors[0].extensions.token).toBe(token);
     expect(await events.take(2)).toEqual([{ event: 'error', data: expect.stringContaining(token) }, 'end']);
+  });
+
+  test('who gave a password outlasts wrong guesses, and its change counts as none', async () => {
+    const bob = await server.user('bob');
+    const socket = await listen(ann);
+    const events = await stream(ann);
+    while ((await ann.with({ 'x-password': 'wrong' }).get('/Task')).status !== 429);
+    await addTask('marker');
+    expect((await socket.next()).object.name).toBe('marker');
+    expect((await events.change()).object.name).toBe('marker');
+
+    const streams = await Promise.all(numbered(6, () => stream(bob)));
+    await server.admin.put(`/User/${bob.id}`, { password: 'another secret' });
+    for (const one of streams) expect((await one.next()).data).toContain('wrong_credentials');
+    expect((await bob.with({ 'x-password': 'another secret' }).get('/Task')).status).toBe(200);
   });
 
   test('goes on after a schema change, unless it takes away what they selected', async () => {

@@ -46,6 +46,8 @@ export interface Identity {
   readonly caller: Caller;
   readonly session?: StoredSession;
   readonly apiKey?: ApiKey;
+  /** The stored hash that a password has matched. */
+  readonly passwordHash?: string | null;
 }
 
 const SIGNATURES = { cookie: '_login', token: '_token' } as const;
@@ -67,13 +69,19 @@ export class SignIn {
     this.outside = issuer && new OutsideSignIn(engine, issuer);
   }
 
-  /** Credentials that it has seen before are answered from memory. */
-  async identify(attempt: Attempt, credentials: Credentials | undefined): Promise<Identity> {
+  /** Credentials that it has seen before are answered from memory. `earlier` is what these very ones have given. */
+  async identify(
+    attempt: Attempt,
+    credentials: Credentials | undefined,
+    earlier?: Identity,
+  ): Promise<Identity> {
     if (!credentials) return { caller: ANONYMOUS };
     if (credentials.kind === 'password') {
-      const account = await this.verifyPassword(attempt, credentials);
+      const account = await (earlier?.passwordHash
+        ? stillMatching(attempt, credentials, earlier.passwordHash)
+        : this.verifyPassword(attempt, credentials));
       if (!account) throw wrongCredentials();
-      return { caller: account.caller };
+      return { caller: account.caller, passwordHash: account.passwordHash };
     }
     const { directory } = attempt.snapshot;
     const { kind, secret } = credentials;
@@ -182,6 +190,16 @@ export class SignIn {
     session.expiresAt = expiresAt;
     await this.engine.database.write('shared', (connection) => extendSession(connection, session));
   }
+}
+
+/** A password that has been proved is no guess, so the throttle neither stops it nor counts it once it is outdated. */
+async function stillMatching(
+  { snapshot }: Attempt,
+  { login }: PasswordCredentials,
+  hash: string,
+): Promise<Account | undefined> {
+  const accounts = await snapshot.directory.accountsFor(login);
+  return accounts.find(({ blocked, passwordHash }) => !blocked && passwordHash === hash);
 }
 
 function callerOf(account: Account | undefined): Caller {

@@ -28,6 +28,10 @@ export type Outcome = ExecutionResult | AsyncIterableIterator<ExecutionResult>;
 export class SocketOperations {
   private isSignedIn = false;
   private mayIntrospect = false;
+  private exchange: Exchange | undefined;
+  /** graphql-ws loses track of a subscription whose id the client takes back and uses again. */
+  private readonly subscriptions = new Set<Subscription<ExecutionResult>>();
+  private isClosed = false;
 
   constructor(
     private readonly services: Services,
@@ -61,13 +65,22 @@ export class SocketOperations {
       if (errors && result.data === undefined) throw new InvalidDocument(errors);
       return { ...result, errors };
     }
-    return Subscription.start(engine, {
+    const subscription = await Subscription.start(engine, {
       open: async (attempt) => {
         const exchange = await this.open(attempt);
         return { session: exchange.session, plan: () => planSubscription(requestOf(exchange)) };
       },
       onOverflow: this.onOverflow,
     });
+    for (const other of this.subscriptions) if (other.hasEnded) this.subscriptions.delete(other);
+    this.subscriptions.add(subscription);
+    if (this.isClosed) subscription.end();
+    return subscription;
+  }
+
+  close(): void {
+    this.isClosed = true;
+    for (const subscription of this.subscriptions) subscription.end();
   }
 
   /** What the client is told of anything that `run` or a subscription threw. */
@@ -81,7 +94,9 @@ export class SocketOperations {
   }
 
   private async open(attempt: Attempt): Promise<Exchange> {
-    const exchange = await Exchange.open(this.services, attempt, this.reply.request, this.reply);
+    const exchange = await (this.exchange?.renew(attempt) ??
+      Exchange.open(this.services, attempt, this.reply.request, this.reply));
+    this.exchange = exchange;
     this.isSignedIn = exchange.session.caller.kind !== 'anonymous';
     this.mayIntrospect = exchange.session.gate.passes({ kind: 'schema' }, 'GET');
     return exchange;

@@ -78,6 +78,13 @@ export class Exchange {
     return new Exchange(services, attempt, identity, request, reply);
   }
 
+  /** The same request at a later time, for a connection that stays open. Throws if its sign-in has ended. */
+  async renew(attempt: Attempt): Promise<Exchange> {
+    const { services, request, reply } = this;
+    const identity = await services.signIn.identify(attempt, credentialsOf(request), this.identity);
+    return new Exchange(services, attempt, identity, request, reply);
+  }
+
   admitSignIn(kind: SessionKind, proof: Proof | undefined): Promise<void> {
     return this.services.signIn.admit(this.attempt, this.session.gate, kind, proof);
   }

@@ -57,13 +57,20 @@ export class EventStreams {
   private async stream(request: FastifyRequest, reply: FastifyReply, plan: Planner): Promise<FastifyReply> {
     const { services } = this;
     const response = reply.raw;
+    let latest: Exchange | undefined;
     const subscription = await Subscription.start(services.engine, {
       async open(attempt) {
-        const exchange = await Exchange.open(services, attempt, request, reply);
+        const exchange = await (latest?.renew(attempt) ?? Exchange.open(services, attempt, request, reply));
+        latest = exchange;
         return { session: exchange.session, plan: () => plan(exchange) };
       },
       onOverflow: () => response.destroy(),
     });
+    // A response that waits behind another is not told when its connection closes.
+    if (!response.socket) {
+      subscription.end();
+      throw badRequest('An event stream cannot wait behind another request on its connection');
+    }
     reply.hijack();
     response.writeHead(200, {
       ...(reply.getHeaders() as OutgoingHttpHeaders),

@@ -66,6 +66,10 @@ export class Subscription<T> implements Receiver, AsyncIterableIterator<T> {
     }
   }
 
+  get hasEnded(): boolean {
+    return this.ending !== undefined;
+  }
+
   receive(events: readonly Event[]): void {
     const { limits } = this.engine;
     if (this.backlogSize >= limits.maxSubscriberBacklog) {
