@@ -88,8 +88,10 @@ export class Stage {
       from.on('error', () => undefined).on('close', () => (sockets.delete(from), to.destroy()));
       from.on('data', (bytes) => {
         const isCommitted = from.remotePort === port && bytes.includes('COMMIT\0');
-        if (network.mode === 'losingCommit' && isCommitted) (network.mode = 'working') && from.destroy();
-        else if (network.mode === 'down') from.destroy();
+        if (network.mode === 'losingCommit' && isCommitted) {
+          network.mode = 'working';
+          from.destroy();
+        } else if (network.mode === 'down') from.destroy();
         else if (network.mode !== 'silent') to.write(bytes);
       });
     }
