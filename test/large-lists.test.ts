@@ -67,7 +67,7 @@ test('rows are tested in order for a user who sees much, however far away their 
 });
 
 test('a page far past the end is empty', async () => {
-  expect(await readers.all.read('/Note?_pageSize=2000000000&_page=2000000000')).toEqual([]);
+  expect(await readers.all.read('/Note?rank=5&_pageSize=2000000000&_page=2000000000')).toEqual([]);
 });
 
 test('a scan that finds too little in its window gives way to gathering', async () => {
