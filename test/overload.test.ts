@@ -1,7 +1,8 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { outcome } from './support/client';
 import { onPostgres } from './support/database';
 import { stageForEach, until } from './support/faults';
-import { numbered, TestServer } from './support/server';
+import { ADMIN_PASSWORD, numbered, TestServer } from './support/server';
 
 const stage = stageForEach();
 
@@ -62,4 +63,22 @@ test('writes past the bound of the queue are refused, and those in it are stored
   expect(queued.map(outcome)).toEqual(numbered(12, () => [201, undefined]));
   expect((await admin.names('/Group')).sort()).toEqual(queued.map(({ name }) => name).sort());
   await admin.create('Group', { name: 'later' });
+});
+
+test('a read under cookie sign-in does not wait for the write that extends its session', async () => {
+  const database = await stage.database();
+  const server = await new TestServer({ database, lifetimes: { sessionSeconds: 10 } }).start();
+  stage.atEnd(() => server.stop());
+  const { headers } = await server.anonymous.post('/login', { name: 'admin', password: ADMIN_PASSWORD });
+  const browser = server.anonymous.with({ cookie: headers.get('set-cookie').split(';')[0] });
+  const rival = await stage.connect(database);
+  const expiry = async () => Number((await rival('SELECT expires_at FROM sg_session'))[0].expires_at);
+  const before = await expiry();
+  await rival(onPostgres ? 'BEGIN; LOCK TABLE sg_session IN EXCLUSIVE MODE' : 'BEGIN IMMEDIATE');
+  // An extension is due after a tenth of the lifetime.
+  await sleep(1100);
+  const { status } = await browser.get('/me');
+  await rival('ROLLBACK');
+  expect(status).toBe(200);
+  await until(async () => (await expiry()) > before);
 });

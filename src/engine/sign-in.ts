@@ -94,7 +94,7 @@ export class SignIn {
     const session = await directory.session(hashSecret(secret));
     const account = session && (await directory.account(session.userId));
     if (session && account && !account.blocked) {
-      await this.keepAlive(session);
+      this.keepAlive(session);
       return { caller: account.caller, session };
     }
     // A browser goes on sending an old cookie, and must still be able to sign in.
@@ -182,13 +182,16 @@ export class SignIn {
     });
   }
 
-  private async keepAlive(session: StoredSession): Promise<void> {
+  private keepAlive(session: StoredSession): void {
     const idleMs = this.lifetimes.sessionSeconds * 1000;
     const expiresAt = Date.now() + idleMs;
     if (session.kind !== 'cookie' || expiresAt - session.expiresAt < Math.min(EXTENSION_STEP_MS, idleMs / 10))
       return;
     session.expiresAt = expiresAt;
-    await this.engine.database.write('shared', (connection) => extendSession(connection, session));
+    // Not waited for: a read goes on while another writer is busy or the disk is full.
+    this.engine.database
+      .write('shared', (connection) => extendSession(connection, session))
+      .catch((err: unknown) => this.engine.log.warn({ err }, 'A session was not extended'));
   }
 }
 
