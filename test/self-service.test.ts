@@ -114,6 +114,19 @@ describe('switched on', () => {
     await anonymous.must('POST', '/registration/confirm', { token, password, name: 'bob' });
   });
 
+  test('a name that is taken does not tell the id of its user', async () => {
+    const { id } = await server.user('unseen');
+    const token = await tokenFor('/registration', 'curious@example.org', { name: 'unseen' });
+    const answers = [
+      await anonymous.post('/registration/confirm', { token, password }),
+      await anonymous.graphql(`mutation { confirmRegistration(token: "${token}", password: "${password}") }`),
+    ];
+    for (const { text } of answers) {
+      expect(text).toContain('already_taken');
+      expect(text).not.toContain(id);
+    }
+  });
+
   test('a link cannot take over a user who got its address meanwhile', async () => {
     const token = await tokenFor('/registration', 'late@example.org');
     const late = await server.user('late', { eMail: 'late@example.org' });

@@ -2,7 +2,7 @@ import { distinct, entryOf, groupBy } from '../../model/collections';
 import type { Value } from '../../model/kinds';
 import { declarationsOf, type LocalAttribute, type TypeModel, type UniqueKey } from '../../model/model';
 import { InvalidValue } from '../../model/problem';
-import { SYSTEM } from '../../operation/caller';
+import { isPrivileged, SYSTEM } from '../../operation/caller';
 import { invalidValue, problemOf, RequestError } from '../../operation/errors';
 import { idIn } from '../../operation/filter';
 import { valuesOf } from '../../operation/result';
@@ -217,6 +217,9 @@ async function failureOf(
   { type }: Draft,
   violations: readonly Violation[],
 ): Promise<RequestError> {
+  const { caller, request } = batch.transaction;
+  // The error goes to whoever sent the request, who may not see what a registration or a privileged script does.
+  if (isPrivileged(caller) && !isPrivileged(request.me)) return validationFailure(violations);
   const root = type.lineage.at(-2) ?? type;
   await batch.drafts.load(
     root,
