@@ -9,7 +9,7 @@ export interface FeatureOptions extends IssuerOptions, AccountMailOptions, CorsO
   readonly accessLog?: boolean;
 }
 
-/** Before the database is opened: a first start that fails later would lose the admin's password. */
+/** Before the database is opened, so that a wrong option neither creates nor upgrades one. */
 export function assertFeatureOptions(options: FeatureOptions & { readonly smtpUrl?: string }): void {
   issuerSettingsOf(options);
   new AccountMails(options);

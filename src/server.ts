@@ -76,8 +76,9 @@ export async function createServer(options: ServerOptions = {}): Promise<Server>
     // Loading passes over a trusted method whose name is taken. At the start, that is the program's mistake.
     if (model.trusted.length > 0) schemaFor(buildModel(model.definition, model.trusted));
     await assertKeyFits(engine.database, engine.cipher, model);
-    const initialAdminPassword = await initialize(engine, options.adminPassword);
-    return { ...(await serveEngine(engine, log, options)), initialAdminPassword };
+    const server = await serveEngine(engine, log, options);
+    // Last, as a start that failed after this would lose the admin's password.
+    return { ...server, initialAdminPassword: await initialize(engine, options.adminPassword) };
   } catch (error) {
     await engine.close();
     throw error;

@@ -48,6 +48,8 @@ describe('trusted methods', () => {
           { sort: 'balance', descending: true, pageSize: 2 },
         ),
     }),
+    defineMethod({ name: 'enrol', run: ({ privileged, args }) => privileged.create('User', args) }),
+    defineMethod({ name: 'named', run: ({ data, args }) => data.find('Account', { name: args.name }) }),
     defineMethod({ name: 'hasty', run: ({ data, args }) => void data.create('Account', args) }),
     defineMethod({
       name: 'slow',
@@ -100,6 +102,21 @@ describe('trusted methods', () => {
       'permission_missing',
     ]);
     expect(await balance()).toBe(7);
+  });
+
+  test('name no unreadable object in the error of a privileged write', async () => {
+    await server.grant('Enrol', SIGNED_IN.POST);
+    const refused = await ann.post('/enrol', { name: 'bob' });
+    expect(outcome(refused)).toEqual([422, 'already_taken']);
+    expect(refused.text).not.toContain(bob.id);
+    expect((await admin.post('/enrol', { name: 'bob' })).body.errors[0].existingNodeUuid).toBe(bob.id);
+  });
+
+  test('do not take a missing parameter for a search for empty values', async () => {
+    const nameless = await admin.create('Account');
+    expect((await admin.post('/named', {})).status).toBe(422);
+    expect(server.logs.at(-1)).toMatchObject({ error: expect.stringContaining('name is undefined') });
+    expect(await admin.must('POST', '/named', { name: null })).toMatchObject([{ id: nameless }]);
   });
 
   test('are undone by a refusal or an error, whose text only the log gets', async () => {
@@ -298,4 +315,13 @@ describe.each(['', '/data/v1'])('mounted under %j', (prefix) => {
     expect(await (await fetch(`${origin}/broken`)).json()).toEqual({ host: 'broken' });
     expect(await (await fetch(`${origin}/missing`)).json()).toEqual({ host: 'nothing here' });
   });
+});
+
+test("a first start that fails on an option does not use up the admin's password", async () => {
+  const { database, drop } = await createDatabase();
+  await expect(createServer({ database, sqliteDriver, trustProxy: 'nonsense' })).rejects.toThrow(/nonsense/);
+  const server = await createServer({ database, sqliteDriver });
+  await server.close();
+  await drop();
+  expect(server.initialAdminPassword).toEqual(expect.any(String));
 });

@@ -75,6 +75,9 @@ function predicate(name: string, ...operands: unknown[]): Predicate {
 }
 
 function conditionsOf(where: Values, { sort, descending, page, pageSize }: FindOptions): unknown[] {
+  // As null, a token that the client left out would find every object that has none.
+  const missing = Object.keys(where).find((key) => where[key] === undefined);
+  if (missing !== undefined) throw new ScriptError(`find: ${missing} is undefined; null finds empty values`);
   return [
     [where],
     ...(sort === undefined ? [] : [predicate('sort', sort, descending)]),
