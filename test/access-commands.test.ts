@@ -178,6 +178,24 @@ describe('schemagate audit', () => {
     expect(output).toContain('Nothing is doubtful.');
   });
 
+  test('lists only the verbs that a service answers to', async () => {
+    const signatures = ['_apiKeys', '_eventSource', '_openapi', '_registration'];
+    for (const signature of signatures) await server.grant(signature, SIGNED_IN.ALL);
+    const { audiences, findings } = JSON.parse((await run('audit', '--json')).output);
+    const [forAnonymous, forUsers] = audiences.map(({ reaches }) =>
+      reaches
+        .filter(({ signature }) => signatures.includes(signature))
+        .map(({ signature, verbs }) => `${signature}: ${verbs.join()}`),
+    );
+    expect(forUsers).toEqual([
+      '_apiKeys: GET,POST,DELETE',
+      '_eventSource: GET',
+      '_openapi: GET,HEAD',
+      '_registration: POST',
+    ]);
+    expect([forAnonymous, findings]).toEqual([[], []]);
+  });
+
   test('reports doubtful grants, and those for named groups', async () => {
     await server.grant('Porject', SIGNED_IN.GET);
     await server.grant('SchemaNode', SIGNED_IN.GET);
