@@ -86,13 +86,3 @@ test('subscriptions that shared an id all end with their WebSocket', async () =>
   await until(() => subscribers() === 0);
   expect(joins.mock.calls.map(([one]) => one.hasEnded)).toEqual([true, true]);
 });
-
-test('of pings that come faster than pongs leave, the latest is answered', async () => {
-  const socket = await openSocket();
-  const pongs = [];
-  socket.on('pong', (data) => pongs.push(String(data)));
-  for (let count = 1; count <= 100; count++) socket.ping(String(count));
-  await until(() => pongs.at(-1) === '100');
-  socket.close();
-  expect(pongs.length).toBeLessThan(100);
-});

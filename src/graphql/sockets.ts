@@ -34,7 +34,7 @@ export class Sockets {
 
   constructor(private readonly services: Services) {
     const maxPayload = Math.min(MAX_MESSAGE_BYTES, services.engine.limits.maxBodyBytes);
-    this.server = new WebSocketServer({ noServer: true, maxPayload, handleProtocols, autoPong: false });
+    this.server = new WebSocketServer({ noServer: true, maxPayload, handleProtocols });
   }
 
   accept(request: FastifyRequest, reply: FastifyReply, head: Buffer): void {
@@ -138,17 +138,6 @@ function closeSocket(socket: WebSocket, code: number, reason: string): void {
 function keepAlive(socket: WebSocket): NodeJS.Timeout {
   let hasAnswered = true;
   socket.on('pong', () => (hasAnswered = true));
-  // Pongs would pile up for a client that does not read. The protocol allows answering only the latest ping.
-  let latestPing: Buffer | undefined;
-  const pong = (ping: Buffer): void =>
-    socket.pong(ping, false, () =>
-      latestPing && latestPing !== ping ? pong(latestPing) : (latestPing = undefined),
-    );
-  socket.on('ping', (ping) => {
-    const isBusy = latestPing !== undefined;
-    latestPing = ping;
-    if (!isBusy) pong(ping);
-  });
   return setInterval(() => {
     if (!hasAnswered) return socket.terminate();
     hasAnswered = false;
