@@ -23,9 +23,16 @@ import { Cell } from './cell';
 import { deleteObjects } from './delete-objects';
 import { FileContent } from './file-content';
 import { type LinkChanges, LinksInput } from './links-input';
+import { guardOverwrite } from './overwrite';
 import { inputOf, type Typed, typedOf, ValueInput } from './value-input';
 
 type Change = Typed | Ref | null | LinkChanges;
+
+interface Edit {
+  readonly value: Change;
+  /** What was stored when the edit began. The object may be read again while the form is open. */
+  readonly seen: unknown;
+}
 
 const NO_CHANGES: LinkChanges = { add: [], remove: [] };
 const RECORD = ['owner', 'createdDate', 'lastModifiedDate'];
@@ -42,7 +49,7 @@ export function ObjectForm({
 }): ReactNode {
   const schema = useSchema();
   const action = useAction();
-  const [changes, setChanges] = useState<ReadonlyMap<string, Change>>(new Map());
+  const [edits, setEdits] = useState<ReadonlyMap<string, Edit>>(new Map());
   const attributes = [
     ...contentAttributesOf(type),
     ...type.attributes.filter(({ name }) => name === 'hidden'),
@@ -53,18 +60,27 @@ export function ObjectForm({
     ...type.attributes.filter(({ name }) => RECORD.includes(name)),
   ];
 
-  function savedOf(attribute: Attribute): Change {
-    const stored = object?.[attribute.name];
+  function shownOf(attribute: Attribute, stored: unknown): Change {
     if (isRemote(attribute)) return attribute.toMany ? NO_CHANGES : ((stored ?? null) as Ref | null);
     if (attribute.kind === 'Boolean')
       return String(object ? stored === true : /^(true|1|on)$/i.test(attribute.defaultValue ?? ''));
     return typedOf(attribute, stored);
   }
-  const valueOf = (attribute: Attribute): Change =>
-    changes.has(attribute.name) ? (changes.get(attribute.name) ?? null) : savedOf(attribute);
-  const changed = editable.filter(
-    (attribute) => JSON.stringify(valueOf(attribute)) !== JSON.stringify(savedOf(attribute)),
-  );
+  function valueOf(attribute: Attribute): Change {
+    const edit = edits.get(attribute.name);
+    return edit ? edit.value : shownOf(attribute, object?.[attribute.name]);
+  }
+  const changed = editable.filter(({ name }) => edits.has(name));
+
+  function change(attribute: Attribute, value: Change): void {
+    const { name } = attribute;
+    setEdits((earlier) => {
+      const { seen } = earlier.get(name) ?? { seen: object?.[name] };
+      const next = new Map(earlier).set(name, { value, seen });
+      if (JSON.stringify(value) === JSON.stringify(shownOf(attribute, seen))) next.delete(name);
+      return next;
+    });
+  }
 
   function sentOf(attribute: Attribute): unknown {
     const value = valueOf(attribute);
@@ -77,7 +93,13 @@ export function ObjectForm({
 
   async function save(): Promise<void> {
     const input = Object.fromEntries(changed.map((attribute) => [attribute.name, sentOf(attribute)]));
-    await (object ? rest('PUT', `/${type.name}/${object.id}`, input) : rest('POST', `/${type.name}`, input));
+    const replacements = changed
+      .filter((attribute) => isLocal(attribute) || !attribute.toMany)
+      .map((attribute) => ({ attribute, seen: edits.get(attribute.name)?.seen }));
+    if (object) {
+      const precondition = await guardOverwrite(schema, type, object.id, replacements);
+      await rest('PUT', `/${type.name}/${object.id}`, input, precondition);
+    } else await rest('POST', `/${type.name}`, input);
     toast(object ? 'Saved' : `Created the ${type.name}`);
     onClose();
     await refresh();
@@ -85,8 +107,7 @@ export function ObjectForm({
 
   function controlOf(attribute: Attribute): ReactNode {
     const value = valueOf(attribute);
-    const onChange = (next: Change): void =>
-      setChanges((earlier) => new Map(earlier).set(attribute.name, next));
+    const onChange = (next: Change): void => change(attribute, next);
     if (isLocal(attribute))
       return <ValueInput attribute={attribute} value={value as Typed} onChange={onChange} />;
     if (attribute.toMany)

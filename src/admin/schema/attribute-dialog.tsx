@@ -5,7 +5,7 @@ import { useAction } from '../ui/action';
 import { Button } from '../ui/button';
 import { Code } from '../ui/code';
 import { Dialog } from '../ui/dialog';
-import { Checkbox, Field, Form, Input, type Locate, Select, useDraft } from '../ui/form';
+import { Checkbox, differenceOf, Field, Form, Input, type Locate, Select, useDraft } from '../ui/form';
 import { toast } from '../ui/toast';
 import { DeleteButton, isNameProblem } from './parts';
 
@@ -54,7 +54,7 @@ export function AttributeDialog({
   onClose: () => void;
 }): ReactNode {
   const action = useAction();
-  const [draft, change, isDirty] = useDraft({
+  const [draft, change, isDirty, saved] = useDraft({
     name: attribute?.name ?? '',
     kind: attribute?.kind.replace(/Array$/, '') ?? 'String',
     isList: attribute?.kind.endsWith('Array') ?? false,
@@ -76,22 +76,31 @@ export function AttributeDialog({
   const members = type.attributes.map((one) => one.name);
 
   // What the form does not show for this kind is cleared.
-  async function save(): Promise<void> {
+  function inputOf(values: typeof draft): object {
     const text = (value: string, isShown = true): string | null => (isShown && value ? value : null);
-    await savePart('Attribute', attribute?.id, {
+    return {
       schemaType: type.id,
-      name,
-      kind: kind + (draft.isList && isPlain ? 'Array' : ''),
-      format: text(draft.format, formatLabel !== undefined),
-      defaultValue: text(draft.defaultValue, isPlain),
-      description: text(draft.description),
-      readFunction: text(draft.readFunction, isFunction),
-      writeFunction: text(draft.writeFunction, isFunction),
-      typeHint: text(draft.typeHint, isFunction),
+      name: values.name,
+      kind: kind + (values.isList && isPlain ? 'Array' : ''),
+      format: text(values.format, formatLabel !== undefined),
+      defaultValue: text(values.defaultValue, isPlain),
+      description: text(values.description),
+      readFunction: text(values.readFunction, isFunction),
+      writeFunction: text(values.writeFunction, isFunction),
+      typeHint: text(values.typeHint, isFunction),
       ...Object.fromEntries(
-        FLAGS.map((flag) => [flag.key, draft[flag.key] && flagsFor(kind).includes(flag)]),
+        FLAGS.map((flag) => [flag.key, values[flag.key] && flagsFor(kind).includes(flag)]),
       ),
-    });
+    };
+  }
+
+  async function save(): Promise<void> {
+    const keepsKind = attribute !== undefined && kind === saved.kind;
+    await savePart(
+      'Attribute',
+      attribute?.id,
+      keepsKind ? differenceOf(inputOf(saved), inputOf(draft)) : inputOf(draft),
+    );
     toast(`Saved ${type.name}.${name}`);
     onClose();
   }

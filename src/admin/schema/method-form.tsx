@@ -7,7 +7,7 @@ import { useAction } from '../ui/action';
 import { Button, IconButton } from '../ui/button';
 import { Code } from '../ui/code';
 import { Notice } from '../ui/feedback';
-import { Checkbox, Field, Form, Input, Select, useDraft } from '../ui/form';
+import { Checkbox, differenceOf, Field, Form, Input, Select, useDraft } from '../ui/form';
 import { toast } from '../ui/toast';
 import { DeleteButton, isNameProblem } from './parts';
 import { RunDialog } from './run-dialog';
@@ -27,7 +27,7 @@ interface ParameterDraft {
 export function MethodForm({ type, method }: { type?: Type; method?: Method }): ReactNode {
   const action = useAction();
   const [isRunning, setRunning] = useState(false);
-  const [draft, change, isDirty] = useDraft({
+  const [draft, change, isDirty, saved] = useDraft({
     name: method?.name ?? '',
     source: method?.source ?? '',
     summary: method?.summary ?? '',
@@ -45,14 +45,17 @@ export function MethodForm({ type, method }: { type?: Type; method?: Method }): 
   const isCallable = !isHook({ name: draft.name, declaredBy: type?.name ?? null });
 
   async function save(): Promise<void> {
-    const id = await savePart('Method', method?.id, {
-      ...draft,
-      ...(!method && { schemaType: type?.id }),
-      summary: draft.summary || null,
-      parameters: draft.parameters.map((one) =>
+    const inputOf = (values: typeof draft): object => ({
+      ...values,
+      summary: values.summary || null,
+      parameters: values.parameters.map((one) =>
         Object.fromEntries(Object.entries(one).filter(([, text]) => text !== '')),
       ),
     });
+    const input = method
+      ? differenceOf(inputOf(saved), inputOf(draft))
+      : { ...inputOf(draft), schemaType: type?.id };
+    const id = await savePart('Method', method?.id, input);
     toast(`Saved the method ${draft.name}`);
     setParameters({ method: id });
   }

@@ -4,7 +4,7 @@ import { findType, type Relationship, useSchema } from '../api/schema';
 import { useAction } from '../ui/action';
 import { Button } from '../ui/button';
 import { Dialog } from '../ui/dialog';
-import { Field, Form, Input, type Locate, Select, useDraft } from '../ui/form';
+import { differenceOf, Field, Form, Input, type Locate, Select, useDraft } from '../ui/form';
 import { toast } from '../ui/toast';
 import { DeleteButton, isNameProblem } from './parts';
 import { Resolution } from './resolution';
@@ -77,7 +77,11 @@ export function RelationshipDialog({ relationship, onClose, ...ends }: Props): R
   };
 
   async function save(): Promise<void> {
-    await savePart('Relationship', id, input);
+    const changes = differenceOf<RelationshipDraft>(saved, input);
+    // Names that were never given follow these, and must stay what the form shows.
+    const movesNames = ['source', 'target', 'relationshipType', 'cardinality'].some((key) => key in changes);
+    const names = movesNames && { sourceName: input.sourceName, targetName: input.targetName };
+    await savePart('Relationship', id, id ? { ...changes, ...names } : input);
     toast(`Saved ${source} ${draft.relationshipType} ${target}`);
     onClose();
   }

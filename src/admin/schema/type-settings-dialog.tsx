@@ -5,7 +5,7 @@ import { isA, type Type, useSchema } from '../api/schema';
 import { useAction } from '../ui/action';
 import { Button } from '../ui/button';
 import { Dialog } from '../ui/dialog';
-import { Checkbox, Field, Form, Input, Select, useDraft } from '../ui/form';
+import { Checkbox, differenceOf, Field, Form, Input, Select, useDraft } from '../ui/form';
 import { toast } from '../ui/toast';
 import { DeleteButton, isNameProblem } from './parts';
 
@@ -14,7 +14,7 @@ export function TypeSettingsDialog({ type, onClose }: { type?: Type; onClose: ()
   const schema = useSchema();
   const [, navigate] = useLocation();
   const action = useAction();
-  const [draft, change, isDirty] = useDraft({
+  const [draft, change, isDirty, saved] = useDraft({
     name: type?.name ?? '',
     parent: type?.parent ?? '',
     description: type?.description ?? '',
@@ -27,11 +27,12 @@ export function TypeSettingsDialog({ type, onClose }: { type?: Type; onClose: ()
   );
 
   async function save(): Promise<void> {
-    await savePart('Type', type?.id, {
-      ...draft,
-      parent: draft.parent || null,
-      description: draft.description || null,
+    const inputOf = (values: typeof draft): object => ({
+      ...values,
+      parent: values.parent || null,
+      description: values.description || null,
     });
+    await savePart('Type', type?.id, type ? differenceOf(inputOf(saved), inputOf(draft)) : inputOf(draft));
     toast(`${type ? 'Saved' : 'Created'} ${draft.name}`);
     if (type) onClose();
     if (draft.name !== type?.name) navigate(`/schema/types/${draft.name}`, { replace: true });
@@ -77,7 +78,7 @@ export function TypeSettingsDialog({ type, onClose }: { type?: Type; onClose: ()
             hint={
               type
                 ? 'A rename keeps the data, and changes the URLs.'
-                : 'Singular and in upper case, such as Project.'
+                : 'Singular and capitalised, such as Project.'
             }
           >
             <Input

@@ -7,7 +7,7 @@ import { setParameters, useParameters } from '../state/url';
 import { useAction } from '../ui/action';
 import { Button } from '../ui/button';
 import { useLeave } from '../ui/dialog';
-import { Checkbox, Field, Form, Input, useDraft } from '../ui/form';
+import { Checkbox, differenceOf, Field, Form, Input, useDraft } from '../ui/form';
 import { toggled, upperFirst } from '../ui/format';
 import { toast } from '../ui/toast';
 import { DeleteButton, isNameProblem } from './parts';
@@ -47,7 +47,7 @@ export function ViewsTab({ type }: { type: Type }): ReactNode {
 function ViewForm({ type, view }: { type: Type; view?: View }): ReactNode {
   const schema = useSchema();
   const action = useAction();
-  const [draft, change, isDirty] = useDraft({
+  const [draft, change, isDirty, saved] = useDraft({
     name: view?.name ?? '',
     attributes: view?.ownAttributes ?? ['id', 'type', 'name'],
     sortOrder: view?.sortOrder ?? '',
@@ -61,7 +61,16 @@ function ViewForm({ type, view }: { type: Type; view?: View }): ReactNode {
   const suffix = draft.name === 'public' ? '' : `/${draft.name}`;
 
   async function save(): Promise<void> {
-    await savePart('View', view?.id, { ...draft, schemaType: type.id, sortOrder: draft.sortOrder || null });
+    const inputOf = (values: typeof draft): object => ({
+      ...values,
+      schemaType: type.id,
+      sortOrder: values.sortOrder || null,
+    });
+    await savePart(
+      'View',
+      view?.id,
+      view?.id ? differenceOf(inputOf(saved), inputOf(draft)) : inputOf(draft),
+    );
     toast(`Saved the view ${draft.name}`);
     setParameters({ view: draft.name });
   }

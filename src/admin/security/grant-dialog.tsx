@@ -12,7 +12,7 @@ import { Checkbox, Field, Form, Segments, useDraft } from '../ui/form';
 import { toggled } from '../ui/format';
 import { Chip, ObjectSearch } from '../ui/object-picker';
 import { toast } from '../ui/toast';
-import { flagsOf, readGrants, signaturesOf, VERBS } from './grants';
+import { flagsOf, readGrants, signaturesOf, switchFlags, VERBS } from './grants';
 
 export interface MissingGrant {
   readonly signature: string;
@@ -50,7 +50,7 @@ async function addGrant({ signature, audience, verbs, principals }: Draft): Prom
       (grant.flags & ~flagsOf(callers, VERBS)) === 0 &&
       grant[audience === 'anonymous' ? 'visibleToPublicUsers' : 'visibleToAuthenticatedUsers'],
   );
-  if (twin) return void (await rest('PUT', `/ResourceAccess/${twin.id}`, { flags: twin.flags | flags }));
+  if (twin) return switchFlags(twin.id, flags, true);
   const [id] = await rest<string[]>('POST', '/ResourceAccess', { signature, flags, ...visibility });
   for (const principal of audience === 'chosen' ? principals : [])
     await rest('PUT', `/ResourceAccess/${id}/_access/${principal.id}`, { allowed: ['read'] });

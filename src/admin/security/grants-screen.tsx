@@ -16,7 +16,7 @@ import { Page, Pager, SearchBox } from '../ui/page';
 import { toast } from '../ui/toast';
 import { AccessDialog } from './access-dialog';
 import { GrantDialog } from './grant-dialog';
-import { flagsOf, type Grant, useGrants, VERBS } from './grants';
+import { flagsOf, type Grant, switchFlags, useGrants, VERBS } from './grants';
 import { MigrationDialog } from './migration-dialog';
 
 const PAGE_SIZE = 50;
@@ -151,13 +151,16 @@ function GrantTable({ grants, page }: { grants: readonly Grant[]; page: number }
   );
 }
 
+/** Without `store`, the changes are stored as they are shown. */
+type ChangeGrant = (changes: Partial<Grant>, store?: () => Promise<unknown>) => void;
+
 /** A tick shows at once. The writes go out one after the other, so that quick ticks do not undo each other. */
-function useGrantChange({ id }: Grant): [Partial<Grant>, (changes: Partial<Grant>) => void] {
+function useGrantChange({ id }: Grant): [Partial<Grant>, ChangeGrant] {
   const [unsent, setUnsent] = useState<Partial<Grant>>({});
   const { mutate } = useMutation({
     mutationKey: ['grant', id],
     scope: { id },
-    mutationFn: (changes: Partial<Grant>) => rest('PUT', `/ResourceAccess/${id}`, changes),
+    mutationFn: (store: () => Promise<unknown>) => store(),
     onError: (error) => toast(error.message, true),
     async onSettled() {
       const isLast = (): boolean => queryClient.isMutating({ mutationKey: ['grant', id] }) === 1;
@@ -167,9 +170,9 @@ function useGrantChange({ id }: Grant): [Partial<Grant>, (changes: Partial<Grant
   });
   return [
     unsent,
-    (changes) => {
+    (changes, store = () => rest('PUT', `/ResourceAccess/${id}`, changes)) => {
       setUnsent({ ...unsent, ...changes });
-      mutate(changes);
+      mutate(store);
     },
   ];
 }
@@ -234,7 +237,7 @@ function GrantRows({
                   aria-label={`${verb} for ${label.toLowerCase()}`}
                   title={verb}
                   value={(flags & bit) !== 0}
-                  onChange={() => change({ flags: flags ^ bit })}
+                  onChange={(isOn) => change({ flags: flags ^ bit }, () => switchFlags(grant.id, bit, isOn))}
                 />
               </td>
             );

@@ -1,5 +1,5 @@
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
-import { rest } from '../api/client';
+import { rest, REST_ROOT, send } from '../api/client';
 import type { Ref } from '../api/objects';
 import { isA, isHook, isRemote, type Method, type Schema } from '../api/schema';
 import type { Suggestion } from '../ui/combobox';
@@ -34,6 +34,18 @@ const PROPERTIES = 'id,type,signature,flags,hidden,visibleToPublicUsers,visibleT
 export function readGrants(): Promise<Grant[]> {
   const accept = `application/json; properties=${PROPERTIES}`;
   return rest('GET', '/ResourceAccess?_sort=signature&_disableSoftLimit', undefined, { accept });
+}
+
+/** It starts from the flags as they are now, so that a verb which someone else has taken away does not come back. */
+export async function switchFlags(id: string, bits: number, isOn: boolean): Promise<void> {
+  const path = `/ResourceAccess/${id}`;
+  const response = await send('GET', REST_ROOT + path, undefined, {
+    accept: 'application/json; properties=flags',
+  });
+  const { result } = (await response.json()) as { result: Pick<Grant, 'flags'> };
+  const flags = isOn ? result.flags | bits : result.flags & ~bits;
+  // A proxy may drop the tag.
+  await rest('PUT', path, { flags }, { 'if-match': response.headers.get('etag') ?? '*' });
 }
 
 export function useGrants(): UseQueryResult<Grant[]> {
