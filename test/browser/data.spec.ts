@@ -139,6 +139,29 @@ test.describe(() => {
   });
 });
 
+test('a picker shows what will be stored, and Enter alone does not change it', async ({ page, admin }) => {
+  await admin.create('SchemaNode', [{ name: 'Song' }, { name: 'Genre' }]);
+  await relate(admin, 'Genre', 'songs', 'Song', 'genre');
+  const [, rock] = await admin.create('Genre', [{ name: 'Blues' }, { name: 'Rock' }]);
+  await open(page, `data/Song/${await admin.create('Song', { name: 'Tune', genre: rock })}`);
+  const genre = field(page, 'genre');
+  await genre.click();
+  await expect(page.getByRole('option', { name: 'Blues' })).toBeVisible();
+  await genre.press('Enter');
+  await expect(genre).toHaveAttribute('aria-expanded', 'false');
+  await expect(genre).toHaveAttribute('placeholder', 'Rock');
+  await genre.fill('Blues');
+  await genre.press('Tab');
+  await expect(genre).toHaveValue('');
+  await expect(genre).toHaveAttribute('placeholder', 'Rock');
+
+  await genre.fill('Blu');
+  await expect(page.getByRole('option', { name: 'Blues', selected: true })).toBeVisible();
+  await genre.press('Enter');
+  await finish(dialog(page, 'Tune'), 'Save');
+  expect(await admin.names(`/Genre/${rock}/songs`)).toEqual([]);
+});
+
 test('a CSV file is previewed, mended and imported', async ({ page, admin }) => {
   await admin.create('SchemaNode', {
     name: 'Offer',
@@ -157,6 +180,8 @@ test('a CSV file is previewed, mended and imported', async ({ page, admin }) => 
   await field(csv, 'Attribute for Remark').selectOption('Leave out');
   await expect(csv.getByRole('alert')).toContainText('day or the month first');
   await expect(button(csv, 'Import')).toBeDisabled();
+  // The key must not send what the button would not.
+  await field(csv, 'Date order').press('Control+s');
   await field(csv, 'Date order').selectOption('dmy');
   await expect(row(csv, 'Tea')).toContainText('2024-04-03');
   expect(await admin.read('/Offer')).toEqual([]);

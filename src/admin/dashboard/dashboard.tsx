@@ -24,7 +24,7 @@ export function Dashboard(): ReactNode {
   const figures = [
     ['Types', schema.types.filter(({ isBuiltIn }) => !isBuiltIn).length, '/schema'],
     ['Relationships', schema.relationships.filter(({ isBuiltIn }) => !isBuiltIn).length, '/schema'],
-    ['Objects', objects && sum(objects), '/data'],
+    ['Objects', objects && sum({ ...objects, ResourceAccess: 0 }), '/data'],
     ['Links', counts.data && sum(counts.data.links), '/data'],
     [
       'Users',

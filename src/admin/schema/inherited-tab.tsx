@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { isLocal, kindLabel, type Type } from '../api/schema';
+import { Badge } from '../ui/feedback';
 import { Flags } from './local-attributes-tab';
 
 export function InheritedTab({ type }: { type: Type }): ReactNode {
@@ -36,7 +37,13 @@ export function InheritedTab({ type }: { type: Type }): ReactNode {
                     </Link>
                   )}
                 </td>
-                <td>{isLocal(attribute) && <Flags attribute={attribute} />}</td>
+                <td>
+                  {isLocal(attribute) ? (
+                    <Flags attribute={attribute} />
+                  ) : (
+                    attribute.declaredBy === 'Node' && <Badge>Built in</Badge>
+                  )}
+                </td>
               </tr>
             ))}
           </tbody>

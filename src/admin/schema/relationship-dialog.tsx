@@ -163,7 +163,7 @@ export function RelationshipDialog({ relationship, onClose, ...ends }: Props): R
           <Field
             label={`Attribute on ${source}`}
             name="targetName"
-            hint={`Holds ${manyTargets ? 'many' : 'one'} ${target}.`}
+            hint={manyTargets ? `Holds many ${target} objects.` : `Holds one ${target}.`}
             help="The name under which a source shows its targets in both APIs. Left empty, it gets the suggested name."
           >
             <Input
@@ -191,7 +191,7 @@ export function RelationshipDialog({ relationship, onClose, ...ends }: Props): R
           <Field
             label={`Attribute on ${target}`}
             name="sourceName"
-            hint={`Holds ${manySources ? 'many' : 'one'} ${source}.`}
+            hint={manySources ? `Holds many ${source} objects.` : `Holds one ${source}.`}
             help="The name under which a target shows its sources in both APIs. Left empty, it gets the suggested name."
           >
             <Input

@@ -121,7 +121,7 @@ function ViewForm({ type, view }: { type: Type; view?: View }): ReactNode {
             autoFocus={!view}
           />
         </Field>
-        <Field label="Order" hint="alphabetic, or the attributes that come first, with commas.">
+        <Field label="Order" hint="The attributes that come first, with commas, or the word alphabetic.">
           <Input
             value={draft.sortOrder}
             onChange={(sortOrder) => change({ sortOrder })}

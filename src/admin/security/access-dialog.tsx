@@ -114,7 +114,7 @@ export function AccessDialog({ object, onClose }: { object: Ref; onClose: () => 
                 />
                 {!isGrant && (
                   <p className="hint">
-                    An entry, even an empty one, stops the rights that would flow to this object along links.
+                    Whoever has an entry, even an empty one, gets no rights on this object along links.
                   </p>
                 )}
               </>

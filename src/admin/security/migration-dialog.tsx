@@ -6,7 +6,7 @@ import { refresh } from '../api/queries';
 import { useAction } from '../ui/action';
 import { Button } from '../ui/button';
 import { Dialog } from '../ui/dialog';
-import { Empty, Loaded } from '../ui/feedback';
+import { Empty, Loaded, Notice } from '../ui/feedback';
 import { Form } from '../ui/form';
 import { counted } from '../ui/format';
 import { toast } from '../ui/toast';
@@ -14,7 +14,7 @@ import { toast } from '../ui/toast';
 const CHANGES = {
   PUBLIC: 'Becomes visible to everyone',
   AUTHENTICATED: 'Becomes visible to authenticated users',
-  SPLIT: 'Is split in two, one for each kind of caller',
+  SPLIT: 'Is split in two: one visible to everyone, and one to authenticated users',
 };
 
 interface Change {
@@ -74,7 +74,7 @@ export function MigrationDialog({ onClose }: { onClose: () => void }): ReactNode
                     {changes.map(({ id, signature, change }) => (
                       <tr key={id}>
                         <td className="mono">{signature}</td>
-                        <td>{CHANGES[change]}</td>
+                        <td className="wrap">{CHANGES[change]}</td>
                       </tr>
                     ))}
                   </tbody>
@@ -83,6 +83,9 @@ export function MigrationDialog({ onClose }: { onClose: () => void }): ReactNode
             )
           }
         </Loaded>
+        {count > 0 && (
+          <Notice tone="warning">Callers who could not read these grants will then pass the gate.</Notice>
+        )}
       </Form>
     </Dialog>
   );

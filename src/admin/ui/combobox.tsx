@@ -14,6 +14,7 @@ interface Props<T> {
   readonly items: readonly T[];
   readonly onPick: (item: T) => void;
   readonly onOpenChange?: (isOpen: boolean) => void;
+  readonly onBlur?: () => void;
   /** Unless it is in a field. */
   readonly label?: string;
   readonly placeholder?: string;
@@ -28,6 +29,8 @@ export function Combobox<T extends Suggestion>(props: Props<T>): ReactNode {
     props;
   const { id, ...control } = useControlProps();
   const anchor = `--${useId().replace(/\W/g, '')}`;
+  // Before anything is typed, Enter must not replace a choice with whatever comes first.
+  const offersFirst = whenEmpty !== undefined && (text !== '' || staysOpen === true);
   const { isOpen, highlightedIndex, setHighlightedIndex, getInputProps, getMenuProps, getItemProps } =
     useCombobox({
       items: [...items],
@@ -35,7 +38,7 @@ export function Combobox<T extends Suggestion>(props: Props<T>): ReactNode {
       selectedItem: null,
       ...(id && { inputId: id }),
       ...(staysOpen && { isOpen: true }),
-      defaultHighlightedIndex: whenEmpty ? 0 : -1,
+      defaultHighlightedIndex: offersFirst ? 0 : -1,
       itemToString: (item) => item?.label ?? '',
       onSelectedItemChange: ({ selectedItem, type }) => {
         if (selectedItem && type !== useCombobox.stateChangeTypes.InputBlur) onPick(selectedItem);
@@ -43,12 +46,13 @@ export function Combobox<T extends Suggestion>(props: Props<T>): ReactNode {
       onIsOpenChange: (changes) => onOpenChange?.(changes.isOpen),
     });
   // Items that arrive late must be ready for Enter too.
-  const lacksHighlight = isOpen && whenEmpty !== undefined && items.length > 0 && !items[highlightedIndex];
+  const lacksHighlight = isOpen && offersFirst && items.length > 0 && !items[highlightedIndex];
   useEffect(() => void (lacksHighlight && setHighlightedIndex(0)), [lacksHighlight, setHighlightedIndex]);
   const isShown = isOpen && (items.length > 0 || whenEmpty !== undefined);
   const inputProps = getInputProps({
     'aria-label': label,
     onChange: (event) => onType(event.target.value),
+    onBlur: props.onBlur,
     onKeyDown(event) {
       // Then the key is for the dialog or the form.
       const isNotOurs =
@@ -72,6 +76,8 @@ export function Combobox<T extends Suggestion>(props: Props<T>): ReactNode {
         {...getMenuProps({ 'aria-label': 'Suggestions' })}
         className="suggestions"
         hidden={!isShown}
+        // The focus stays in the input while the list is scrolled.
+        onMouseDown={(event) => event.preventDefault()}
         style={{ positionAnchor: anchor }}
       >
         {isShown &&
