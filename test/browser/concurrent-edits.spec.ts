@@ -29,7 +29,10 @@ test('a form asks before it overwrites what someone else has stored', async ({ p
   expect(await admin.read(`/Note/${id}`)).toMatchObject({ text: 'mine', size: 2 });
 });
 
-test('a tick does not bring back a verb that someone else has taken away', async ({ page, admin }) => {
+test('a tick does not bring back a verb or a right that someone else has taken away', async ({
+  page,
+  admin,
+}) => {
   const [GET, PUT, DELETE] = [1, 2, 8];
   const id = await admin.create('ResourceAccess', { signature: 'Folder', flags: GET + DELETE });
   await open(page, 'security/grants');
@@ -38,6 +41,19 @@ test('a tick does not bring back a verb that someone else has taken away', async
   await field(page, 'PUT for authenticated users').check();
   await expect(field(page, 'DELETE for authenticated users')).not.toBeChecked();
   expect((await admin.read(`/ResourceAccess/${id}`)).flags).toBe(GET + PUT);
+
+  const [folder, team] = [
+    await admin.create('Folder', { name: 'plans' }),
+    await admin.create('Group', { name: 'Team' }),
+  ];
+  await admin.share('Folder', folder, team, ['read', 'delete']);
+  await page.goto('./data/Folder');
+  await button(page, 'Access to plans').click();
+  await expect(field(page, 'Delete for Team')).toBeChecked();
+  await admin.share('Folder', folder, team, ['read']);
+  await field(page, 'Write for Team').check();
+  await expect(field(page, 'Delete for Team')).not.toBeChecked();
+  expect(await admin.read(`/Folder/${folder}/_access`)).toMatchObject([{ allowed: ['read', 'write'] }]);
 });
 
 test('the schema dialogs save only the settings that were changed in them', async ({ page, admin }) => {

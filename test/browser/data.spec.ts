@@ -152,14 +152,34 @@ test('a picker shows what will be stored, and Enter alone does not change it', a
   await expect(genre).toHaveAttribute('placeholder', 'Rock');
   await genre.fill('Blues');
   await genre.press('Tab');
-  await expect(genre).toHaveValue('');
-  await expect(genre).toHaveAttribute('placeholder', 'Rock');
+  await button(page, 'Save').click();
+  await expect(genre).toBeFocused();
+  await expect(genre).toHaveJSProperty('validationMessage', 'Choose one from the list, or empty this field.');
 
   await genre.fill('Blu');
   await expect(page.getByRole('option', { name: 'Blues', selected: true })).toBeVisible();
   await genre.press('Enter');
   await finish(dialog(page, 'Tune'), 'Save');
   expect(await admin.names(`/Genre/${rock}/songs`)).toEqual([]);
+
+  await field(page, 'View as').fill('adm');
+  await page.keyboard.press('Tab');
+  await expect(field(page, 'View as')).toHaveValue('');
+});
+
+test('an edit keeps the line breaks of a text, and View as keeps the digits of a Long', async ({
+  page,
+  admin,
+}) => {
+  await admin.create('SchemaNode', { name: 'Note', _text: 'String', _big: 'Long', __public: 'text, big' });
+  const id = await admin.create('Note', { name: 'one', text: 'a\r\nb', big: '9007199254740993' });
+  await open(page, `data/Note/${id}`);
+  await field(page, 'text').press('Control+Home');
+  await page.keyboard.type('xy');
+  await finish(dialog(page, 'one'), 'Save');
+  expect((await admin.read(`/Note/${id}`)).text).toBe('xya\r\nb');
+  await pick(page, 'View as', 'admin');
+  await expect(row(page, 'Why?')).toContainText('9007199254740993');
 });
 
 test('a CSV file is previewed, mended and imported', async ({ page, admin }) => {

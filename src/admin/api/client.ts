@@ -80,7 +80,14 @@ export async function rest<T = unknown>(
   headers = {},
 ): Promise<T> {
   const response = await send(method, REST_ROOT + path, content, headers);
-  return ((await response.json()) as { result: T }).result;
+  return (JSON.parse(await response.text(), keepDigits) as { result: T }).result;
+}
+
+/** A Long that a number cannot hold becomes text, as it is in GraphQL. */
+function keepDigits(_key: string, value: unknown, context?: { source?: string }): unknown {
+  const isRounded =
+    typeof value === 'number' && !Number.isSafeInteger(value) && /^-?\d+$/.test(context?.source ?? '');
+  return isRounded ? context?.source : value;
 }
 
 interface GraphQLError {

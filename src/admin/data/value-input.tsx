@@ -52,6 +52,8 @@ export function ElementInput({ attribute, label, ...rest }: Props<string> & { la
   const common = { ...rest, 'aria-label': label };
   // A one-line input would drop the line breaks of a stored value.
   const [hadLines] = useState(/[\r\n]/.test(rest.value) || rest.value.length > 120);
+  // A text area reports every line break as a line feed.
+  const [lineBreak] = useState(rest.value.includes('\r\n') ? '\r\n' : '\n');
   switch (elementKindOf(attribute)) {
     case 'Boolean':
       return <Select {...common} options={[...(rest.value ? [] : ['']), 'true', 'false']} />;
@@ -69,7 +71,11 @@ export function ElementInput({ attribute, label, ...rest }: Props<string> & { la
       return <TextArea {...common} className="mono" />;
     default:
       return hadLines || format === 'multi-line' || (isBuiltIn && name === 'text') ? (
-        <TextArea {...common} />
+        <TextArea
+          {...common}
+          value={rest.value.replaceAll(lineBreak, '\n')}
+          onChange={(text) => rest.onChange(text.replaceAll('\n', lineBreak))}
+        />
       ) : (
         <Input {...common} />
       );

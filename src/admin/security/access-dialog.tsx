@@ -5,11 +5,12 @@ import { useLocation } from 'wouter';
 import { rest } from '../api/client';
 import { labelOf, type Ref } from '../api/objects';
 import { refresh } from '../api/queries';
-import { findType, useSchema } from '../api/schema';
+import { findType, type Right, useSchema } from '../api/schema';
 import { Button } from '../ui/button';
 import { Dialog, useLeave } from '../ui/dialog';
 import { Loaded, Notice } from '../ui/feedback';
 import { Checkbox, Field } from '../ui/form';
+import { toggled } from '../ui/format';
 import { ObjectPicker } from '../ui/object-picker';
 import { toast } from '../ui/toast';
 import { whyPath } from './caller';
@@ -51,6 +52,16 @@ export function AccessDialog({ object, onClose }: { object: Ref; onClose: () => 
           Object.fromEntries(Object.entries(earlier).filter(([key]) => !(key in changes))),
         ),
       );
+  }
+
+  // It starts from the entry as it is now, so that a right which someone else has taken away does not come back.
+  async function changeEntry({ id }: Ref, allowed: readonly Right[] | null, right?: Right): Promise<unknown> {
+    if (!allowed || !right) return rest('DELETE', `${path}/_access/${id}`);
+    const entries = await rest<Entry[]>('GET', `${path}/_access`);
+    const current = entries.find(({ principal }) => principal.id === id)?.allowed ?? [];
+    return rest('PUT', `${path}/_access/${id}`, {
+      allowed: toggled(current, right, allowed.includes(right)),
+    });
   }
 
   return (
@@ -104,12 +115,8 @@ export function AccessDialog({ object, onClose }: { object: Ref; onClose: () => 
                   entries={entries}
                   rights={isGrant ? ['read'] : undefined}
                   whenEmpty="It is shared with nobody."
-                  onChange={({ id }, allowed) =>
-                    rest(
-                      allowed ? 'PUT' : 'DELETE',
-                      `${path}/_access/${id}`,
-                      allowed ? { allowed } : undefined,
-                    ).finally(refresh)
+                  onChange={(principal, allowed, right) =>
+                    changeEntry(principal, allowed, right).finally(refresh)
                   }
                 />
                 {!isGrant && (

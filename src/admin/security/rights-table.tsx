@@ -17,8 +17,8 @@ interface Props {
   readonly entries: readonly Entry[];
   readonly whenEmpty: string;
   readonly rights?: readonly Right[];
-  /** Null removes the entry. It resolves once `entries` is up to date. */
-  readonly onChange: (principal: Ref, allowed: readonly Right[] | null) => Promise<unknown>;
+  /** Null removes the entry. Otherwise `right` is the one that was switched. It resolves once `entries` is up to date. */
+  readonly onChange: (principal: Ref, allowed: readonly Right[] | null, right?: Right) => Promise<unknown>;
 }
 
 export function PrincipalIcon({ principal }: { principal: Ref }): ReactNode {
@@ -35,11 +35,11 @@ export function RightsTable({ entries, whenEmpty, rights = RIGHTS, onChange }: P
   const [error, setError] = useState<Error>();
   const queue = useRef<Promise<unknown>>(Promise.resolve());
 
-  function change(principal: Ref, allowed: readonly Right[] | null): void {
+  function change(principal: Ref, allowed: readonly Right[] | null, right?: Right): void {
     setError(undefined);
     if (allowed) setUnsent(new Map(unsent).set(principal.id, allowed));
     const turn: Promise<unknown> = queue.current
-      .then(() => onChange(principal, allowed))
+      .then(() => onChange(principal, allowed, right))
       .catch(setError)
       .finally(() => queue.current === turn && setUnsent(new Map()));
     queue.current = turn;
@@ -74,7 +74,7 @@ export function RightsTable({ entries, whenEmpty, rights = RIGHTS, onChange }: P
                       <Checkbox
                         aria-label={`${RIGHT_LABELS[right]} for ${label}`}
                         value={allowed.includes(right)}
-                        onChange={(isIn) => change(principal, toggled(allowed, right, isIn))}
+                        onChange={(isIn) => change(principal, toggled(allowed, right, isIn), right)}
                       />
                     </td>
                   ))}
@@ -99,7 +99,7 @@ export function RightsTable({ entries, whenEmpty, rights = RIGHTS, onChange }: P
         label="Add a user or group"
         placeholder="Add a user or group…"
         except={entries.map(({ principal }) => principal.id)}
-        onPick={(principal) => change(principal, ['read'])}
+        onPick={(principal) => change(principal, ['read'], 'read')}
       />
       {error && <Notice tone="error">{error.message}</Notice>}
     </div>

@@ -1,5 +1,5 @@
 import { useCombobox } from 'downshift';
-import { type ReactNode, useEffect, useId } from 'react';
+import { type ReactNode, useEffect, useId, useRef } from 'react';
 import { useControlProps } from './form';
 
 export interface Suggestion {
@@ -14,7 +14,6 @@ interface Props<T> {
   readonly items: readonly T[];
   readonly onPick: (item: T) => void;
   readonly onOpenChange?: (isOpen: boolean) => void;
-  readonly onBlur?: () => void;
   /** Unless it is in a field. */
   readonly label?: string;
   readonly placeholder?: string;
@@ -49,10 +48,19 @@ export function Combobox<T extends Suggestion>(props: Props<T>): ReactNode {
   const lacksHighlight = isOpen && offersFirst && items.length > 0 && !items[highlightedIndex];
   useEffect(() => void (lacksHighlight && setHighlightedIndex(0)), [lacksHighlight, setHighlightedIndex]);
   const isShown = isOpen && (items.length > 0 || whenEmpty !== undefined);
+  // A search that is left behind looks like a choice. A form refuses to be sent with one; elsewhere it is dropped.
+  const input = useRef<HTMLInputElement>(null);
+  const isUnfinished = whenEmpty !== undefined && text !== '';
+  useEffect(
+    () =>
+      input.current?.setCustomValidity(isUnfinished ? 'Choose one from the list, or empty this field.' : ''),
+    [isUnfinished],
+  );
   const inputProps = getInputProps({
+    ref: input,
     'aria-label': label,
     onChange: (event) => onType(event.target.value),
-    onBlur: props.onBlur,
+    onBlur: () => void (isUnfinished && !staysOpen && !input.current?.form && onType('')),
     onKeyDown(event) {
       // Then the key is for the dialog or the form.
       const isNotOurs =

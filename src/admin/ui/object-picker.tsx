@@ -60,10 +60,6 @@ export function ObjectSearch({
       note: object.type === typeName ? undefined : object.type,
       object,
     }));
-  function clear(): void {
-    setText('');
-    setWanted('');
-  }
   return (
     <Combobox
       label={label}
@@ -73,10 +69,9 @@ export function ObjectSearch({
       items={items}
       whenEmpty={found.error?.message ?? (objects ? 'Nothing found' : 'Searching…')}
       onOpenChange={setOpen}
-      // A search that was left behind would look like the chosen value.
-      onBlur={clear}
       onPick={({ object }) => {
-        clear();
+        setText('');
+        setWanted('');
         onPick(object);
       }}
     />
