@@ -100,7 +100,7 @@ test('a new user gets from an empty server to a shared project', async ({ page, 
     await page.getByRole('tab', { name: 'Methods' }).click();
     await button(page, 'Run…').click();
     const run = dialog(page, 'Run total');
-    await field(run, 'Object').click();
+    await field(run, 'Object').fill('Des');
     await expect(run.getByRole('option', { name: 'Design', selected: true })).toBeVisible();
     await page.keyboard.press('Enter');
     await field(run, 'times').fill('2');
