@@ -108,6 +108,10 @@ describe('an upsert', () => {
       expect((await ann.patch(`/Item${query}`, [{ id: mine, stock: 2 }, entry])).body.errors).toEqual([
         { token: 'grant_missing', signature: 'Item', verb: 'POST' },
       ]);
+    const two =
+      '{ a: upsertItems(inputs: { code: "mine", stock: 3 }) { id } b: upsertItems(inputs: { code: "new" }) { id } }';
+    for (const document of [`mutation ${two}`, `mutation @atomic ${two}`])
+      expect((await ann.graphql(document)).error).toMatchObject({ code: 'FORBIDDEN', verb: 'POST' });
     await server.grant('Item', SIGNED_IN.POST);
     expect(outcome(await ann.patch('/Item', [{ code: 'unseen', stock: 1 }]))).toEqual([422, 'already_taken']);
     expect(await stocks()).toEqual([

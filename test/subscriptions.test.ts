@@ -8,7 +8,9 @@ import { runSql } from './support/database';
 import { openStream, socketClient, socketUrlOf, subscribe, untilHeard } from './support/events';
 import { ANONYMOUS, numbered, serverForEach, SIGNED_IN, TestServer } from './support/server';
 
-const server = serverForEach({ limits: { maxSubscriberBacklog: 300, maxSubscriptions: 3 } });
+const server = serverForEach({
+  limits: { maxSubscriberBacklog: 300, maxSubscriptions: 3, maxCallerSubscriptions: 8 },
+});
 const TASKS = 'subscription { taskChanged { kind id object { name price } } }';
 let ann, project, opened;
 
@@ -289,6 +291,14 @@ describe('a subscriber', () => {
     expect((await socket.next()).object.name).toBe('after');
     await server.admin.must('DELETE', `/SchemaProperty/${await server.attributeId('Task', 'price')}`);
     expect((await socket.next()).errors[0].message).toMatch(/Cannot query field "price"/);
+  });
+
+  test('holds a bounded number of streams, and gets a place back by closing one', async () => {
+    const streams = await Promise.all(numbered(9, () => stream(ann)));
+    expect(streams.map(({ response }) => response.status).sort()).toEqual([...numbered(8, () => 200), 400]);
+    expect((await stream(server.anonymous)).response.status).toBe(200);
+    streams.find(({ response }) => response.ok).close();
+    while (!(await stream(ann)).response.ok);
   });
 
   test('who does not read is dropped, and others go on', async () => {

@@ -76,8 +76,8 @@ export class Engine {
     private readonly options: EngineOptions,
   ) {
     this.listPlans = new ListPlans(options.listPlan);
-    this.feed = new Feed(database, snapshots);
     this.limits = withDefaultLimits(options.limits);
+    this.feed = new Feed(database, snapshots, this.limits);
     this.cipher = new Cipher(options.encryptionKey);
     this.mailer = new Mailer(options.smtpUrl);
     this.log = options.log;
@@ -261,6 +261,7 @@ export class Engine {
           result: await recordingOutcome(connection, scope.request, () => work(alteration)),
           transactions: alteration.transactions,
         };
+        await connection.flush();
         if (dryRun) throw new DryRunEnd(outcome.result);
         return outcome;
       });

@@ -100,6 +100,13 @@ export class Session {
     this.admitted.add(operation);
   }
 
+  /** Asks of an upsert the grants that it needs if none of its entries matches. */
+  admitAsCreating(operation: SaveOperation): void {
+    const isById = operation.upsert?.by?.join() === 'id';
+    for (const entry of operation.entries)
+      if (isById || entry.id === undefined) admitCreation(this.gate, this.model, operation, entry);
+  }
+
   /** Whether some view that the caller may read shows the attribute. */
   isShownByAnyView(type: TypeModel, attribute: Attribute): boolean {
     if (this.gate.isOpenToAll) return true;

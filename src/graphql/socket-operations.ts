@@ -71,6 +71,7 @@ export class SocketOperations {
         return { session: exchange.session, plan: () => planSubscription(requestOf(exchange)) };
       },
       onOverflow: this.onOverflow,
+      address: this.reply.request.ip,
     });
     for (const other of this.subscriptions) if (other.hasEnded) this.subscriptions.delete(other);
     this.subscriptions.add(subscription);

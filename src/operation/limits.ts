@@ -28,6 +28,7 @@ export const LIMITS = {
   },
   maxQueuedWrites: { default: 1000, counts: 'writes that wait or run at once' },
   maxSubscriptions: { default: 100, counts: 'operations open on one WebSocket' },
+  maxCallerSubscriptions: { default: 1000, counts: 'subscriptions of one user or anonymous address' },
   maxSubscriberBacklog: { default: 100_000, counts: 'events that wait for one subscriber' },
   maxScriptMilliseconds: {
     default: 5000,

@@ -64,6 +64,7 @@ export class EventStreams {
         latest = exchange;
         return { session: exchange.session, plan: () => plan(exchange) };
       },
+      address: request.ip,
       onOverflow: () => response.destroy(),
     });
     // A response that waits behind another is not told when its connection closes.

@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, statSync } from 'node:fs';
 import { link, open, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
+import { unescape } from 'node:querystring';
 import { promisify } from 'node:util';
 import { DataSource } from 'typeorm';
 import { type DatabaseOptions, dataSourceOptions, DEFAULT_DATABASE, isPostgresUrl } from './data-source';
@@ -153,7 +154,7 @@ function withoutPassword(database: string): { url: string; password: string } {
   let password = '';
   const [base = '', query = ''] = database.split(/\?(.*)/s);
   const bare = base.replace(/^(\w+:\/\/[^:/]*):([^/]*)@/, (_all, user: string, given: string) => {
-    password = decodeURIComponent(given);
+    password = unescape(given);
     return `${user}@`;
   });
   const kept = query.split('&').filter((pair) => pair !== '' && !pair.startsWith('password='));

@@ -25,7 +25,9 @@ export interface Wire {
 
 const PARAMETERS_PER_STATEMENT = 2000;
 const MAX_DEFERRED_STATEMENTS = 200;
-const ROWS_THAT_TAKE_LONG = 1000;
+
+/** A write that names so many objects is slow by its size, and has no time limit. */
+export const ROWS_THAT_TAKE_LONG = 1000;
 
 export class Connection implements Reader {
   /** Grows with each statement that is run for its effect. */
@@ -43,7 +45,7 @@ export class Connection implements Reader {
   ) {}
 
   async manager(): Promise<EntityManager> {
-    await this.allOf([]);
+    await this.flush();
     return this.runner.manager;
   }
 
@@ -65,6 +67,11 @@ export class Connection implements Reader {
     }
   }
 
+  /** Sends what was deferred. */
+  async flush(): Promise<void> {
+    await this.allOf([]);
+  }
+
   async run(statement: Sql): Promise<void> {
     this.writes++;
     await this.allOf([statement]);
@@ -76,7 +83,7 @@ export class Connection implements Reader {
     this.defer(statement);
     const isFull =
       this.deferred.length >= MAX_DEFERRED_STATEMENTS || this.deferredParameters >= PARAMETERS_PER_STATEMENT;
-    if (isFull || statement.params.some((value) => value instanceof Uint8Array)) await this.allOf([]);
+    if (isFull || statement.params.some((value) => value instanceof Uint8Array)) await this.flush();
   }
 
   /** For a statement that changes no data. */

@@ -113,7 +113,7 @@ export class PostgresDatabase implements Database {
           return await this.lend(mode === 'shared', async (connection, wire) => {
             try {
               for (const statement of opening) connection.defer(statement);
-              if (mode !== 'shared') await connection.allOf([]);
+              if (mode !== 'shared') await connection.flush();
               const result = await work(connection);
               await connection.run(COMMIT);
               await analyzeGrownTables(connection);

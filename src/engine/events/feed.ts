@@ -3,6 +3,7 @@ import { chunksOf, entryOf } from '../../model/collections';
 import { newId } from '../../model/ids';
 import { type RequestError, shuttingDown, Unavailable } from '../../operation/errors';
 import type { Event } from '../../operation/event';
+import { assertWithin, type Limits } from '../../operation/limits';
 import type { Database } from '../../store/database';
 import {
   addListener,
@@ -23,6 +24,7 @@ const PATIENCE_MS = 60_000;
 const ENTRIES_PER_READ = 20;
 
 export interface Receiver extends Listener {
+  readonly caller: string;
   receive(events: readonly Event[]): void;
   /** Asks it to check that its caller is still let in. */
   review(): void;
@@ -33,6 +35,7 @@ export interface Receiver extends Listener {
 export class Feed {
   private readonly instanceId = newId();
   private readonly receivers = new Map<string, Set<Receiver>>();
+  private readonly countByCaller = new Map<string, number>();
   private readonly announced = new Set<string>();
   /** Reading and announcing each run one at a time. A writer's long wait for its turn holds up no reading. */
   private readonly reading = new Mutex();
@@ -47,17 +50,17 @@ export class Feed {
   constructor(
     private readonly database: Database,
     private readonly snapshots: Snapshots,
+    private readonly limits: Limits,
   ) {}
-
-  get size(): number {
-    return this.all().length;
-  }
 
   /** Once it resolves, the receiver hears of every write that begins. */
   async join(receiver: Receiver): Promise<void> {
     await this.reading.runExclusive(async () => {
       await this.read();
       if (this.isClosed) throw shuttingDown();
+      const count = (this.countByCaller.get(receiver.caller) ?? 0) + 1;
+      assertWithin(this.limits, 'maxCallerSubscriptions', count);
+      this.countByCaller.set(receiver.caller, count);
       entryOf(this.receivers, receiver.topic, () => new Set()).add(receiver);
       if (!this.timer) this.doneAt.renew = performance.now();
       this.timer ??= setInterval(() => this.tick(), POLL_MS).unref();
@@ -73,7 +76,11 @@ export class Feed {
 
   leave(receiver: Receiver): void {
     const others = this.receivers.get(receiver.topic);
-    if (others?.delete(receiver) && others.size === 0) this.receivers.delete(receiver.topic);
+    if (!others?.delete(receiver)) return;
+    if (others.size === 0) this.receivers.delete(receiver.topic);
+    const left = (this.countByCaller.get(receiver.caller) ?? 1) - 1;
+    if (left > 0) this.countByCaller.set(receiver.caller, left);
+    else this.countByCaller.delete(receiver.caller);
   }
 
   /** After a commit of this instance, whose subscribers need not wait for the next poll. */

@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { clientOf } from '../../identity/rate-limit';
 import { userIdOf } from '../../operation/caller';
 import { isServerFault, RequestError, unauthenticated } from '../../operation/errors';
 import type { Event } from '../../operation/event';
@@ -21,6 +22,8 @@ export interface Watch<T> {
 }
 
 export interface Subscriber<T> {
+  /** The client's network address, by which anonymous subscribers are counted. */
+  readonly address: string;
   /** Verifies the credentials again. `plan` passes the gate, and is called whenever the snapshot has changed. */
   open(attempt: Attempt): Promise<{ session: Session; plan: () => Promise<Watch<T>> | Watch<T> }>;
   /** The subscriber has stopped asking for messages, so only closing its connection can reach it. */
@@ -68,6 +71,10 @@ export class Subscription<T> implements Receiver, AsyncIterableIterator<T> {
 
   get hasEnded(): boolean {
     return this.ending !== undefined;
+  }
+
+  get caller(): string {
+    return this.userId || clientOf(this.subscriber.address);
   }
 
   receive(events: readonly Event[]): void {

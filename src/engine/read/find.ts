@@ -5,7 +5,9 @@ import { notFound } from '../../operation/errors';
 import { type Filter, idIn } from '../../operation/filter';
 import type { Within } from '../../operation/operation';
 import type { ResultObject } from '../../operation/result';
+import { ROWS_THAT_TAKE_LONG } from '../../store/connection';
 import { and, sql, type Sql, TRUE } from '../../store/sql';
+import { isTransaction } from '../write/transaction';
 import { filterSql } from './filter-sql';
 import { type Held, Planner } from './planner';
 import { Projection, typeOfRow } from './projection';
@@ -29,6 +31,8 @@ export async function findObjects(
   filter: Filter,
   { attributes = [], held, version = false, where }: FindOptions = {},
 ): Promise<ResultObject[]> {
+  if (isTransaction(scope) && filter.kind === 'in' && filter.values.length >= ROWS_THAT_TAKE_LONG)
+    scope.reader.liftTimeLimit();
   const planner = new Planner(scope);
   const row = planner.rowFor(type, filter, held);
   const projection = new Projection(planner, row, {

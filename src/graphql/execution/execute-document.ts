@@ -59,6 +59,8 @@ export async function executeDocument(request: DocumentRequest): Promise<Executi
   try {
     fields = planRootFields(request, isAtomic);
     for (const { step } of fields) await step.admit();
+    if (!isAtomic && fields.filter(({ group }) => group[0].name.value !== '__typename').length > 1)
+      for (const { step } of fields) step.admitAhead?.();
   } catch (error) {
     return error instanceof InvalidDocument
       ? { errors: error.errors.map(asBadInput) }

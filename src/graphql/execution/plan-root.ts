@@ -14,6 +14,8 @@ import { renderObject } from './render';
 /** One root field: what the gate asks of it, and the way to its data. */
 export interface Step {
   admit(): Promise<void> | void;
+  /** For a field that could otherwise be denied while it runs, when others have been committed. */
+  readonly admitAhead?: () => void;
   run(): unknown;
 }
 
@@ -66,12 +68,13 @@ export function planRootField(
       upsert,
       precondition,
     } as const;
-    return step(operation, async () => {
+    const saving = step(operation, async () => {
       const results = (await session.save(operation)).objects.map((object) =>
         renderObject(object, selection),
       );
       return args.inputs ? results : results[0];
     });
+    return upsert ? { ...saving, admitAhead: () => session.admitAsCreating(operation) } : saving;
   }
 
   switch (action) {
