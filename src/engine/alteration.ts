@@ -33,14 +33,14 @@ export class Alteration {
 
   /** Throws `InvalidModel` if the server could not serve the model. */
   check(model: Model): void {
-    this.engine.checkModel(this.model, model);
+    this.engine.schema.checkModel(this.model, model);
   }
 
   /** It goes ahead whatever is lost. To refuse, throw. */
   async changeSchema(edit: (model: Model) => SchemaDefinition): Promise<Loss[]> {
     // Writes to principals change type grants behind the model's back.
     const stored = await this.engine.snapshots.loadModel(this.connection);
-    const { model, losses } = await this.engine.applyEdit(this.connection, stored, edit, {
+    const { model, losses } = await this.engine.schema.applyEdit(this.connection, stored, edit, {
       allowDataLoss: true,
       author: this.request,
     });

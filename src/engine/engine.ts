@@ -1,13 +1,9 @@
 import { Semaphore } from 'async-mutex';
 import type { Logger } from 'pino';
 import type { Denial } from '../access/gate';
-import type { SchemaDefinition } from '../model/definition';
-import { buildEditedModel } from '../model/follow-renames';
 import type { Model } from '../model/model';
-import { InvalidModel } from '../model/problem';
-import { assertTrustedStay } from '../model/trusted';
 import { type Caller, userIdOf } from '../operation/caller';
-import { isServerFault, OutcomeUnknown, RequestError, StaleModel, unprocessable } from '../operation/errors';
+import { isServerFault, OutcomeUnknown, RequestError, StaleModel } from '../operation/errors';
 import { limitExceeded, type Limits, withDefaultLimits } from '../operation/limits';
 import { Cipher } from '../store/cipher';
 import type { Connection } from '../store/connection';
@@ -15,20 +11,15 @@ import type { DatabaseOptions } from '../store/data-source';
 import type { Database } from '../store/database';
 import { refusalOf } from '../store/faults';
 import { openDatabase } from '../store/open-database';
-import { advanceRevision, expectSchema, readRevisions, readVersionKey } from '../store/revisions';
+import { advanceRevision, expectSchema, readVersionKey } from '../store/revisions';
 import { DenialLog } from './admin/denial-log';
 import { runAfterHooks } from './after-hooks';
-import { Alteration, DryRunEnd } from './alteration';
-import { type Author, recordingOutcome } from './changes/record';
-import { assertKeyIsSet } from './check-encryption';
-import { assertScriptsParse } from './check-scripts';
 import { Feed } from './events/feed';
 import { publishEvents } from './events/publish';
 import { Mailer } from './mailer';
 import { type ListPlan, ListPlans } from './read/list-plans';
 import type { ReadScope } from './read/scope';
-import { applyModel } from './schema/change-schema';
-import type { Loss } from './schema/data-loss';
+import { SchemaChanger } from './schema/schema-changer';
 import { NO_REQUEST, type RequestInfo, type Scripting } from './scripts';
 import { type Attempt, Session } from './session';
 import { type Snapshot, Snapshots } from './snapshots';
@@ -50,17 +41,12 @@ export interface EngineOptions extends DatabaseOptions {
   readonly checkModel: (model: Model) => void;
 }
 
-export interface SchemaChangeOptions {
-  readonly allowDataLoss: boolean;
-}
-
-type AuthoredChange = SchemaChangeOptions & { readonly author: Author };
-
 /** Holds the database and what is known of it, and runs transactions. Requests reach it through a `Session`. */
 export class Engine {
   readonly limits: Limits;
   readonly cipher: Cipher;
   readonly mailer: Mailer;
+  readonly schema: SchemaChanger;
   readonly feed: Feed;
   /** Subscribers take turns, so that one write does not take every connection from the requests. */
   readonly deliveries = new Semaphore(PARALLEL_DELIVERIES);
@@ -77,6 +63,7 @@ export class Engine {
   ) {
     this.listPlans = new ListPlans(options.listPlan);
     this.limits = withDefaultLimits(options.limits);
+    this.schema = new SchemaChanger(this, options);
     this.feed = new Feed(database, snapshots, this.limits);
     this.cipher = new Cipher(options.encryptionKey);
     this.mailer = new Mailer(options.smtpUrl);
@@ -227,54 +214,6 @@ export class Engine {
     }
   }
 
-  /** One transaction: check the new model, change the tables, commit. The old model serves until then. */
-  async changeSchema(
-    attempt: Attempt,
-    edit: (model: Model) => SchemaDefinition,
-    options: AuthoredChange,
-  ): Promise<Model> {
-    const built = await this.writeAlone(async (connection) => {
-      const { schema } = await readRevisions(connection);
-      const before = this.snapshots.modelAt(schema) ?? (await this.snapshots.loadModel(connection));
-      const { model } = await this.applyEdit(connection, before, edit, options);
-      await advanceRevision(connection, 'schema');
-      // Principals that went with their type have taken their type grants along.
-      const isStoredAsBuilt = before.principal.family.every(({ id }) => model.typesById.has(id));
-      return { model, revision: schema + 1, isStoredAsBuilt };
-    });
-    attempt.hasCommitted = true;
-    await this.announce(this.snapshots.outdate(built.isStoredAsBuilt ? built : undefined));
-    return built.model;
-  }
-
-  /** A dry run does all the work, and is rolled back. */
-  async alter<T>(
-    attempt: Attempt,
-    scope: ReadScope,
-    dryRun: boolean,
-    work: (alteration: Alteration) => Promise<T>,
-  ): Promise<T> {
-    try {
-      const { result, transactions } = await this.writeAlone(async (connection) => {
-        const alteration = await Alteration.begin(this, scope, connection);
-        const outcome = {
-          result: await recordingOutcome(connection, scope.request, () => work(alteration)),
-          transactions: alteration.transactions,
-        };
-        await connection.flush();
-        if (dryRun) throw new DryRunEnd(outcome.result);
-        return outcome;
-      });
-      attempt.hasCommitted = true;
-      await this.announce(this.snapshots.outdate());
-      for (const transaction of transactions) await this.followCommit(scope, transaction);
-      return result;
-    } catch (error) {
-      if (error instanceof DryRunEnd) return error.result as T;
-      throw error;
-    }
-  }
-
   async close(): Promise<void> {
     await this.feed.close();
     await this.mailer.close();
@@ -283,37 +222,7 @@ export class Engine {
     await this.options.scripting.close();
   }
 
-  checkModel(before: Model, model: Model): void {
-    assertTrustedStay(before, model);
-    assertScriptsParse(this.options.scripting, before, model);
-    assertKeyIsSet(this.cipher, model);
-    this.options.checkModel(model);
-  }
-
-  async applyEdit(
-    connection: Connection,
-    before: Model,
-    edit: (model: Model) => SchemaDefinition,
-    { allowDataLoss, author }: AuthoredChange,
-  ): Promise<{ model: Model; losses: Loss[] }> {
-    const model = buildEditedModel(before, edit(before));
-    this.checkModel(before, model);
-    return {
-      model,
-      losses: await applyModel(connection, before, model, { allowDataLoss, author, cipher: this.cipher }),
-    };
-  }
-
-  private async writeAlone<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
-    try {
-      return await this.database.write('exclusive', work);
-    } catch (error) {
-      if (error instanceof InvalidModel) throw unprocessable(error.message, error.problem);
-      throw refusalOf(error) ?? error;
-    }
-  }
-
-  private async followCommit(scope: ReadScope, { journal, request }: Transaction): Promise<void> {
+  async followCommit(scope: ReadScope, { journal, request }: Transaction): Promise<void> {
     this.feed.nudge();
     this.mailer.deliver(journal.outbox, request.log);
     scope.request.store.clear();
@@ -321,8 +230,8 @@ export class Engine {
     await runAfterHooks(this, scope, journal.changes.values());
   }
 
-  // The write is committed, so it must be reported as done. The next request will try to reload.
-  private async announce(reload: Promise<Snapshot>): Promise<void> {
+  /** The write is committed, so it must be reported as done. The next request will try to reload. */
+  async announce(reload: Promise<Snapshot>): Promise<void> {
     await reload.catch((error: unknown) =>
       this.options.log.error({ err: error }, 'Could not reload after a change'),
     );

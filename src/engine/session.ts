@@ -30,7 +30,7 @@ import {
 import { type Selection, WHOLE_LIST } from '../operation/selection';
 import type { Alteration } from './alteration';
 import { callMethod, type CallResult } from './call-method';
-import type { Engine, SchemaChangeOptions } from './engine';
+import type { Engine } from './engine';
 import { explain, type Question } from './explain/explain';
 import { FileSession } from './files/file-session';
 import { readGroups } from './read/aggregate';
@@ -40,6 +40,7 @@ import { assertQueryWithinLimits } from './read/query-limits';
 import { readCatalogue } from './read/read-catalogue';
 import { readObjects } from './read/read-objects';
 import type { ReadScope } from './read/scope';
+import type { SchemaChangeOptions } from './schema/schema-changer';
 import type { Snapshot } from './snapshots';
 import { changeAccessEntry, listAccessEntries } from './write/access-entries';
 import { deleteObjects } from './write/delete-objects';
@@ -227,7 +228,7 @@ export class Session {
   /** `edit` gets the newest model, which may be newer than the request's. */
   async changeSchema(edit: (model: Model) => SchemaDefinition, options: SchemaChangeOptions): Promise<Model> {
     this.gate.assertPasses({ kind: 'admin', signature: 'SchemaNode' }, 'PUT');
-    return this.engine.changeSchema(this.attempt, edit, { ...options, author: this.scope.request });
+    return this.engine.schema.change(this.attempt, edit, { ...options, author: this.scope.request });
   }
 
   assertMayDeploy(): void {
@@ -237,7 +238,7 @@ export class Session {
   /** Changes schema and data together, as the system. */
   async alter<T>({ dryRun }: { dryRun: boolean }, work: (alteration: Alteration) => Promise<T>): Promise<T> {
     this.assertMayDeploy();
-    return this.engine.alter(this.attempt, { ...this.scope, caller: SYSTEM }, dryRun, work);
+    return this.engine.schema.alter(this.attempt, { ...this.scope, caller: SYSTEM }, dryRun, work);
   }
 
   /** Shows the whole database as it is at one moment. */
