@@ -9,7 +9,7 @@ const stage = stageForEach();
 test('the time limit ends a slow statement, is named, and the server goes on', async () => {
   const database = await stage.database();
   const setup = await new TestServer({ database }).start();
-  const sizes = { Card: [10_000, 100], Book: [4, 1_000_000] };
+  const sizes = { Card: [10_000, 100], Book: [20, 100_000] };
   for (const [type, [count, length]] of Object.entries(sizes)) {
     await setup.defineType(type, { body: 'String' });
     await setup.admin.create(

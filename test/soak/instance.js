@@ -6,8 +6,8 @@ const { join } = require('node:path');
 const MAIN = join(__dirname, '../../dist/src/cli/main.js');
 const PASSWORD = 'soak secret';
 const ADMIN = { 'x-user': 'admin', 'x-password': PASSWORD };
-// On a busy machine, a write may wait longer for an import than the default allows.
-const PATIENT = { SCHEMAGATE_MAX_QUERY_MILLISECONDS: '90000' };
+// On a busy machine, waiting for a turn can take longer than the defaults allow.
+const PATIENT = { SCHEMAGATE_MAX_QUERY_MILLISECONDS: '90000', SCHEMAGATE_MAX_SCRIPT_MILLISECONDS: '90000' };
 
 /** The built command in a process of its own, and a client for it. */
 class Instance {

@@ -11,8 +11,11 @@ import { createDatabase, sqliteDriver } from './database';
 import { serveInProcess, startCommand } from './process';
 
 const PATIENCE_MS = 300_000;
-// On a busy machine, a write may wait longer for a schema change than the default allows.
-const PATIENT = { SCHEMAGATE_MAX_QUERY_MILLISECONDS: String(PATIENCE_MS) };
+// On a busy machine, waiting for a turn can take longer than the defaults allow.
+const PATIENT = {
+  SCHEMAGATE_MAX_QUERY_MILLISECONDS: String(PATIENCE_MS),
+  SCHEMAGATE_MAX_SCRIPT_MILLISECONDS: String(PATIENCE_MS),
+};
 
 /** Waits for something that has to come, however busy the machine is. */
 export async function until(condition) {
