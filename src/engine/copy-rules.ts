@@ -42,7 +42,7 @@ export async function copyRules(source: Engine, target: Engine, userNames: reado
 
   const setSchema = (typeGrants: Model['definition']['typeGrants']): Promise<Model> =>
     target.run((attempt) =>
-      target.changeSchema(attempt, () => ({ ...definition, typeGrants }), {
+      target.schema.change(attempt, () => ({ ...definition, typeGrants }), {
         allowDataLoss: false,
         author: { me: SYSTEM, requestId: undefined },
       }),
