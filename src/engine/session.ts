@@ -27,7 +27,7 @@ import {
   type ResultObject,
   type SaveResult,
 } from '../operation/result';
-import { type Selection, WHOLE_LIST } from '../operation/selection';
+import { type Selection, selectsOnlyIdentity, WHOLE_LIST } from '../operation/selection';
 import type { Alteration } from './alteration';
 import { callMethod, type CallResult } from './call-method';
 import type { Engine } from './engine';
@@ -271,7 +271,11 @@ export class Session {
     { type, selection }: SaveOperation,
     saved: readonly ObjectIdentity[],
   ): Promise<ResultObject[]> {
-    if (!selection) return saved.map(bareObject);
+    if (!selection || selectsOnlyIdentity(selection)) {
+      const objects = saved.map(bareObject);
+      if (selection) this.budget.spendExpanded(objects, selection);
+      return objects;
+    }
     const query = {
       ...WHOLE_LIST,
       filter: idIn(

@@ -52,3 +52,11 @@ export function uniformSelection(type: TypeModel, fields: readonly Field[]): Sel
 export function distinctFieldsOf(selection: Selection): Field[] {
   return [...new Set([...selection.fields.values()].flat())];
 }
+
+/** Whether an object's id and type are all that it shows. */
+export function selectsOnlyIdentity(selection: Selection): boolean {
+  return distinctFieldsOf(selection).every(
+    (field) =>
+      field.kind === 'typename' || (field.kind === 'value' && ['id', 'type'].includes(field.attribute.name)),
+  );
+}
