@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { outcome } from './support/client';
-import { onPostgres } from './support/database';
-import { stageForEach, until } from './support/faults';
-import { ADMIN_PASSWORD, numbered, TestServer } from './support/server';
+import { outcome } from '../support/client';
+import { onPostgres } from '../support/database';
+import { stageForEach, until } from '../support/faults';
+import { ADMIN_PASSWORD, numbered, TestServer } from '../support/server';
 
 const stage = stageForEach();
 

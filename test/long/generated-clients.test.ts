@@ -2,9 +2,9 @@ import { execFile } from 'node:child_process';
 import { cpSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { scratchFolders } from './support/folders';
-import { documentOf } from './support/openapi';
-import { ADMIN_PASSWORD, serverForAll } from './support/server';
+import { scratchFolders } from '../support/folders';
+import { documentOf } from '../support/openapi';
+import { ADMIN_PASSWORD, serverForAll } from '../support/server';
 
 const server = serverForAll();
 const newFolder = scratchFolders();
@@ -47,8 +47,8 @@ beforeAll(async () => {
     'tsconfig.json': { compilerOptions },
     'package.json': { type: 'module' },
   });
-  cpSync(join(__dirname, 'clients'), folder, { recursive: true });
-  symlinkSync(join(__dirname, '../node_modules'), join(folder, 'node_modules'), 'junction');
+  cpSync(join(__dirname, '../clients'), folder, { recursive: true });
+  symlinkSync(join(__dirname, '../../node_modules'), join(folder, 'node_modules'), 'junction');
   await Promise.all([
     node('node_modules/openapi-typescript/bin/cli.js', 'openapi.json', '-o', 'rest-types.ts'),
     runClient('generate-graphql.mjs'),

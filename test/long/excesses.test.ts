@@ -1,8 +1,8 @@
 import { getIntrospectionQuery } from 'graphql';
-import { createDatabase } from './support/database';
-import { EXCESSES, openCatalogue, refusalIn } from './support/excesses';
-import { serveInProcess } from './support/process';
-import { numbered } from './support/server';
+import { createDatabase } from '../support/database';
+import { EXCESSES, openCatalogue, refusalIn } from '../support/excesses';
+import { serveInProcess } from '../support/process';
+import { numbered } from '../support/server';
 
 let store, server;
 

@@ -2,9 +2,9 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import iconv from 'iconv-lite';
-import { CHINOOK_FOLDER, hasChinook, rowsOf } from './support/chinook';
-import { runCommand } from './support/process';
-import { numbered, serverForAll } from './support/server';
+import { CHINOOK_FOLDER, hasChinook, rowsOf } from '../support/chinook';
+import { runCommand } from '../support/process';
+import { numbered, serverForAll } from '../support/server';
 
 // The server runs on the same database throughout.
 const server = serverForAll();

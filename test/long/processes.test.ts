@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Client } from './support/client';
-import { createDatabase, runSql, sqliteDriver } from './support/database';
-import { runCommand, serveInProcess, startCommand, waitForOutput } from './support/process';
-import { numbered } from './support/server';
+import { Client } from '../support/client';
+import { createDatabase, runSql, sqliteDriver } from '../support/database';
+import { runCommand, serveInProcess, startCommand, waitForOutput } from '../support/process';
+import { numbered } from '../support/server';
 
 let store, running;
 
@@ -102,7 +102,7 @@ describe('the command', () => {
     const args = [
       require.resolve('typeorm/cli.js'),
       '-d',
-      join(__dirname, '../dist/ormconfig.js'),
+      join(__dirname, '../../dist/ormconfig.js'),
       'migration:show',
     ];
     const env = {

@@ -1,4 +1,4 @@
-import { evaluate, flowsOf, PERMISSIONS } from './support/naive-rights';
+import { evaluate, flowsOf, PERMISSIONS } from '../support/naive-rights';
 import {
   buildWorld,
   dice,
@@ -8,8 +8,8 @@ import {
   SECRETS,
   seeds,
   TYPES,
-} from './support/random-world';
-import { serverForEach } from './support/server';
+} from '../support/random-world';
+import { serverForEach } from '../support/server';
 
 const server = serverForEach();
 const { admin, anonymous } = server;

@@ -1,10 +1,10 @@
 // However an exported folder is damaged, importing it either works or is refused, and never meets a fault.
 import fc from 'fast-check';
-import { deploy, exported, scratchFolders } from './support/folders';
-import { oddJson, oddText, pick } from './support/odd-values';
-import { seeds } from './support/random-world';
-import { serverForAll } from './support/server';
-import { buildApplication } from './support/whole-application';
+import { deploy, exported, scratchFolders } from '../support/folders';
+import { oddJson, oddText, pick } from '../support/odd-values';
+import { seeds } from '../support/random-world';
+import { serverForAll } from '../support/server';
+import { buildApplication } from '../support/whole-application';
 
 const IMPORTS = 40;
 const KEY = { encryptionKey: 'a key for tests' };

@@ -11,9 +11,9 @@ import {
   isListType,
   isNonNullType,
 } from 'graphql';
-import { oddJson, oddText, pick } from './support/odd-values';
-import { seeds } from './support/random-world';
-import { serverForEach } from './support/server';
+import { oddJson, oddText, pick } from '../support/odd-values';
+import { seeds } from '../support/random-world';
+import { serverForEach } from '../support/server';
 
 const REQUESTS = 400;
 const SCALARS = ['String', 'Integer', 'Long', 'Double', 'Boolean', 'Date'];

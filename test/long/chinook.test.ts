@@ -1,5 +1,5 @@
-import { hasChinook, idOf, loadChinook, rowsOf } from './support/chinook';
-import { serverForAll } from './support/server';
+import { hasChinook, idOf, loadChinook, rowsOf } from '../support/chinook';
+import { serverForAll } from '../support/server';
 
 const isShown = (track) => track.TrackId % 10 !== 0;
 const byCodePoint = (a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b));
