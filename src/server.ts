@@ -28,6 +28,9 @@ import type { DatabaseOptions } from './store/data-source';
 export const DEFAULT_HOST = '127.0.0.1';
 export const DEFAULT_PORT = 8082;
 
+// Fastify would wait for a body without end. A large upload on a slow line needs this long.
+const RECEIVING_MS = 3_600_000;
+
 export interface EngineSettings extends DatabaseOptions {
   readonly limits?: Partial<Limits>;
   /** For Encrypted attributes. Keep it: without it, their values are lost. */
@@ -118,6 +121,7 @@ async function createApp(
     // A URL can hold a refresh token or a search for personal data.
     logController: new LogController({ disableRequestLogging: true }),
     bodyLimit: limits.maxBodyBytes,
+    requestTimeout: RECEIVING_MS,
     trustProxy: options.trustProxy,
     frameworkErrors: (error, request, reply) =>
       void sendRestError(error, reply.header('x-request-id', request.id), limits),

@@ -27,6 +27,7 @@ export class HttpOperations {
   /** Apollo's headers, by the request's Accept and Content-Type. */
   private readonly negotiated = new LRUCache<string, Answer['headers']>({ max: 100 });
   private readonly measured = new LRUCache<string, true>({
+    max: 1000,
     maxSize: 4_000_000,
     sizeCalculation: (_known, text) => text.length + 1,
   });

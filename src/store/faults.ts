@@ -18,9 +18,9 @@ const SCHEMA_CHANGED = 'SG001';
 // PostgreSQL is unreachable, starting, stopping, out of connections, or has become a standby.
 const OUTAGE_CODES =
   /^(08...|57P0[1-5]|53300|25006|E(CONN\w+|PIPE|TIMEDOUT|NOTFOUND|AI_AGAIN|HOSTUNREACH|NETUNREACH))$/;
-// pg gives these no code.
+// These have no code of their own.
 const OUTAGE_MESSAGES =
-  /^(Connection terminated|timeout exceeded when trying to connect|Client .* not queryable)/;
+  /^(Connection terminated|timeout exceeded when trying to connect|Client .* not queryable|cannot .* hot standby)/;
 const DISK_FULL_CODES = /^(53100|SQLITE_FULL|SQLITE_IOERR_SHMSIZE)$/;
 
 export function isOutage(error: unknown): boolean {

@@ -1,5 +1,5 @@
 import { Semaphore } from 'async-mutex';
-import type { Pool, PoolClient } from 'pg';
+import type { Client, Pool, PoolClient } from 'pg';
 import { DataSource, type DataSourceOptions } from 'typeorm';
 import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver';
 import { databaseBusy, OutcomeUnknown } from '../operation/errors';
@@ -18,6 +18,7 @@ const DEADLOCK = '40P01';
 const CONFLICTS = ['40001', DEADLOCK, '23505', '23503'];
 const SHARED_ATTEMPTS = 2;
 const MAX_ATTEMPTS = 5;
+const STATEMENTS_PER_READ = 10;
 const ROWS_WORTH_ANALYZING = 5000;
 // A plan that was made for a small table must not be kept while a write makes the table large.
 const PARAMETERS_UNDER_KEPT_PLANS = 10_000;
@@ -44,8 +45,11 @@ export class PostgresDatabase implements Database {
   readonly dialect = POSTGRES;
   private readonly pool: Pool;
   private readonly writers: Semaphore;
+  private readonly writerPlaces: number;
   private readonly statements = new WeakMap<PoolClient, PreparedStatements>();
   private generation = 0;
+  /** When a writer last gave up waiting for its lock. */
+  private lockedOutAt = -Infinity;
   private statementsKept = 0;
 
   private constructor(
@@ -54,7 +58,8 @@ export class PostgresDatabase implements Database {
   ) {
     this.pool = (source.driver as PostgresDriver).master as Pool;
     // Writers that wait for a lock must leave connections for readers.
-    this.writers = new Semaphore(Math.floor(this.pool.options.max / 2));
+    this.writerPlaces = Math.floor(this.pool.options.max / 2);
+    this.writers = new Semaphore(this.writerPlaces);
     // A connection that breaks fails its statement. Without a listener, it would also end the process.
     this.pool.on(
       'acquire',
@@ -99,13 +104,24 @@ export class PostgresDatabase implements Database {
   }
 
   read<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
-    return this.lend(false, work).catch((error: unknown) => {
+    // TypeORM's own statements do not pass `send`.
+    const watched = async (connection: Connection): Promise<T> =>
+      cutIfSilent(
+        (await connection.runner.connect()) as PoolClient,
+        STATEMENTS_PER_READ * this.settings.maxQueryMilliseconds,
+        work(connection),
+      );
+    return this.lend(false, watched).catch((error: unknown) => {
       throw publicFault(error, this.settings);
     });
   }
 
   write<T>(mode: WriteMode, work: (connection: Connection) => Promise<T>): Promise<T> {
+    const queuedAt = performance.now();
     return this.writers.runExclusive(async () => {
+      // Otherwise the last in a long queue would wait out the time limit of all before it.
+      if (mode === 'shared' && this.lockedOutAt > queuedAt + this.settings.maxQueryMilliseconds / 2)
+        throw databaseBusy();
       for (let attempt = 1; ; attempt++) {
         // A writer that keeps losing runs alone, so contention slows it down and never fails it.
         const opening = OPENINGS[mode === 'shared' && attempt > SHARED_ATTEMPTS ? 'contended' : mode];
@@ -136,8 +152,9 @@ export class PostgresDatabase implements Database {
     this.generation++;
   }
 
+  /** It waits for the writers, as TypeORM would hand their connections on in the middle of a transaction. */
   close(): Promise<void> {
-    return this.source.destroy();
+    return this.writers.runExclusive(() => this.source.destroy(), this.writerPlaces);
   }
 
   private async lend<T>(
@@ -145,8 +162,8 @@ export class PostgresDatabase implements Database {
     work: (connection: Connection, wire: Wire & { isUsed: boolean }) => Promise<T>,
   ): Promise<T> {
     const runner = this.source.createQueryRunner();
+    const client = (await runner.connect()) as PoolClient;
     try {
-      const client = (await runner.connect()) as PoolClient;
       let parameters = 0;
       let hasTimeLimit = true;
       const wire = {
@@ -161,6 +178,11 @@ export class PostgresDatabase implements Database {
         },
       };
       return await work(new Connection(runner, POSTGRES, wire), wire);
+    } catch (error) {
+      // A connection to what has become a standby works, and would be used for ever.
+      if (error instanceof OutcomeUnknown || isOutage(error))
+        await (client as unknown as Client).end().catch(ignore);
+      throw error;
     } finally {
       await runner.release();
     }
@@ -185,12 +207,13 @@ export class PostgresDatabase implements Database {
     if (statements.some(({ params }) => params.length > 0xffff)) return Promise.reject(tooLargeForDatabase());
     for (const { text } of statements) this.settings.onStatement(text);
     const answer = new Promise<Row[][]>((resolve, reject) => {
-      function fail(error: Error, failed: Sql | undefined): void {
+      const fail = (error: Error, failed: Sql | undefined): void => {
         const waitedTooLong =
           errorCodeOf(error) === QUERY_CANCELED && (failed === SHARED_LOCK || failed === SOLE_LOCK);
+        if (waitedTooLong) this.lockedOutAt = performance.now();
         if (waitedTooLong) reject(databaseBusy());
         else reject(statements.at(-1) === COMMIT && isOutage(error) ? new OutcomeUnknown() : error);
-      }
+      };
       client.query(new Flight(prepared.legsOf(statements), resolve, fail));
     });
     const limitMs = statements.length * this.settings.maxQueryMilliseconds;

@@ -63,9 +63,10 @@ export class SqliteDatabase implements Database {
 
   write<T>(mode: WriteMode, work: (connection: Connection) => Promise<T>): Promise<T> {
     const { runner, wire } = this.writer;
+    const deadline = Date.now() + LOCK_PATIENCE_MS;
     const transaction = async (): Promise<T> => {
       wire.hasTimeLimit = mode === 'shared';
-      await runWhenUnlocked(wire, sql`BEGIN IMMEDIATE`);
+      await runWhenUnlocked(wire, sql`BEGIN IMMEDIATE`, deadline);
       try {
         const connection = new Connection(runner, this.dialect, wire);
         const result = await work(connection);
@@ -116,15 +117,18 @@ async function connect(
   }
 }
 
-async function runWhenUnlocked(wire: SqliteWire, statement: Sql): Promise<void> {
-  const deadline = Date.now() + LOCK_PATIENCE_MS;
-  while (Date.now() < deadline) {
+async function runWhenUnlocked(
+  wire: SqliteWire,
+  statement: Sql,
+  deadline = Date.now() + LOCK_PATIENCE_MS,
+): Promise<void> {
+  do {
     try {
       return void (await wire.send([statement]));
     } catch (error) {
       if (!errorCodeOf(error).startsWith('SQLITE_BUSY')) throw error;
       await sleep(1 + Math.random() * 4);
     }
-  }
+  } while (Date.now() < deadline);
   throw databaseBusy();
 }

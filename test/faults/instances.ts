@@ -111,7 +111,11 @@ describe('two instances', () => {
       await a.admin.share('Note', note, user.id, ['read']);
       const [client, revoke] = await arrange(user, name);
       await b.admin.get('/Nothing');
-      const seesNote = async () => (await at(b, client).get('/Note')).text.includes('secret');
+      const seesNote = async () => {
+        const { status, text } = await at(b, client).get('/Note');
+        expect(status).toBeLessThan(500);
+        return text.includes('secret');
+      };
       expect([name, await seesNote()]).toEqual([name, true]);
       await revoke();
       await sleep(1000);

@@ -65,6 +65,26 @@ test('writes past the bound of the queue are refused, and those in it are stored
   await admin.create('Group', { name: 'later' });
 });
 
+// SQLite's patience is a fixed 30 s.
+(onPostgres ? test : test.skip)(
+  'a queue of writers behind a lock is turned away, and nothing is stored',
+  async () => {
+    const database = await stage.database();
+    const { admin } = await stage.serve(database, {
+      SCHEMAGATE_MAX_QUERY_MILLISECONDS: '2000',
+      SCHEMAGATE_POOL_SIZE: '2',
+    });
+    await admin.read('/me');
+    const rival = await stage.connect(database);
+    await rival('BEGIN; LOCK TABLE sg_state IN EXCLUSIVE MODE');
+    const answers = await Promise.all(numbered(100, () => admin.post('/Group', {})));
+    await rival('ROLLBACK');
+    expect(answers.map(outcome)).toEqual(numbered(100, () => [503, 'database_busy']));
+    await admin.create('Group', { name: 'later' });
+    expect(await admin.names('/Group')).toEqual(['later']);
+  },
+);
+
 test('a read under cookie sign-in does not wait for the write that extends its session', async () => {
   const database = await stage.database();
   const server = await new TestServer({ database, lifetimes: { sessionSeconds: 10 } }).start();

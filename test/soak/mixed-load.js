@@ -106,7 +106,10 @@ class MixedLoad {
     if (round % 20 === 0) {
       const response = await server.open('GET', '/Task/_events', undefined, headers);
       this.note(200, response.statusCode, 'GET /Task/_events');
-      response.resume();
+      response.on(
+        'data',
+        (text) => String(text).includes('event: error') && this.surprise(`A stream ended: ${text}`),
+      );
       return () => response.destroy();
     }
     const url = `${server.url.replace('http', 'ws')}/graphql`;

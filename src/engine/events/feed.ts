@@ -9,6 +9,7 @@ import {
   addListener,
   entriesSince,
   type Listener,
+  type LoggedEvents,
   pruneEntries,
   readEntries,
   removeListeners,
@@ -22,6 +23,7 @@ const LEASE_MS = 90_000;
 // Well inside the lease, so that clocks may differ.
 const PATIENCE_MS = 60_000;
 const ENTRIES_PER_READ = 20;
+const MAX_CHARACTERS_PER_READ = 64 * 1024 * 1024;
 
 export interface Receiver extends Listener {
   readonly caller: string;
@@ -114,13 +116,7 @@ export class Feed {
     const { doneAt } = this;
     const now = performance.now();
     this.nudge();
-    if (now - Math.min(doneAt.read, doneAt.renew) > PATIENCE_MS) {
-      const error = new Unavailable(
-        'The database was unavailable for so long that events may be missing',
-        'events_lost',
-      );
-      for (const receiver of this.all()) receiver.end(error);
-    }
+    if (now - Math.min(doneAt.read, doneAt.renew) > PATIENCE_MS) this.giveUp();
     if (now - doneAt.review >= REVIEW_MS) {
       doneAt.review = now;
       for (const receiver of this.all()) receiver.review();
@@ -129,12 +125,26 @@ export class Feed {
       this.announcing.runExclusive(() => this.renew()).catch(ignore);
   }
 
+  private giveUp(): void {
+    const error = new Unavailable(
+      'The server has fallen so far behind that events may be missing',
+      'events_lost',
+    );
+    for (const receiver of this.all()) receiver.end(error);
+  }
+
   private async read(): Promise<void> {
     const since = this.receivers.size > 0 ? this.position : undefined;
     const { numbers, position } = await entriesSince(this.database, since);
-    const entries = [];
-    for (const chunk of chunksOf(numbers, ENTRIES_PER_READ))
-      entries.push(...(await readEntries(this.database, chunk, [...this.receivers.keys()])));
+    const entries: LoggedEvents[] = [];
+    let characters = 0;
+    for (const chunk of chunksOf(numbers, ENTRIES_PER_READ)) {
+      for (const entry of await readEntries(this.database, chunk, [...this.receivers.keys()])) {
+        entries.push(entry);
+        characters += entry.body.length;
+      }
+      if (characters > MAX_CHARACTERS_PER_READ) return this.giveUp();
+    }
     // What was revoked up to these commits must be known before they are delivered.
     if (entries.length > 0) await this.snapshots.refresh();
     [this.position, this.doneAt.read] = [position, performance.now()];
