@@ -8,7 +8,7 @@ import { ANONYMOUS, numbered, serverForAll } from './support/server';
 
 const server = serverForAll();
 const joins = jest.spyOn(Feed.prototype, 'join');
-const subscribers = () => joins.mock.contexts[0]?.size ?? 0;
+const haveAllEnded = () => joins.mock.calls.every(([one]) => one.hasEnded);
 
 const get = (path, ...headers) =>
   [`GET ${path} HTTP/1.1`, 'Host: localhost', ...headers, '', ''].join('\r\n');
@@ -71,7 +71,7 @@ test('event streams that share a connection all end with it', async () => {
   await until(() => joins.mock.calls.length === 3);
   await Promise.all(joins.mock.results.map(({ value }) => value));
   socket.destroy();
-  await until(() => subscribers() === 0);
+  await until(haveAllEnded);
   expect(joins.mock.calls.map(([one]) => one.hasEnded)).toEqual([true, true, true]);
 });
 
@@ -83,6 +83,6 @@ test('subscriptions that shared an id all end with their WebSocket', async () =>
   await until(() => joins.mock.calls.length === 2);
   await Promise.all(joins.mock.results.map(({ value }) => value));
   socket.close();
-  await until(() => subscribers() === 0);
+  await until(haveAllEnded);
   expect(joins.mock.calls.map(([one]) => one.hasEnded)).toEqual([true, true]);
 });

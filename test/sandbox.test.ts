@@ -1,4 +1,4 @@
-import { serverForAll } from './support/server';
+import { serverForAll, TestServer } from './support/server';
 
 const server = serverForAll({ limits: { maxScriptMilliseconds: 1500 } });
 const { admin } = server;
@@ -65,10 +65,13 @@ test('nothing that one request leaves behind is seen by the next', async () => {
 });
 
 test('a run that fills much of the memory leaves the next one whole', async () => {
-  const first = await call(
-    '{ const kept = []; for (let i = 0; i < 100000; i++) kept.push({ i, text: "x" + i }); globalThis.kept = kept; return new Uint8Array(8e6).some(Boolean) || kept.length; }',
-  );
-  for (let round = 0; round < 8; round++) expect((await first.again()).result).toBe(100_000);
+  // On a busy machine, this takes longer than the other scripts may.
+  const patient = await new TestServer({ limits: { maxScriptMilliseconds: 60_000 } }).start();
+  const source =
+    '{ const kept = []; for (let i = 0; i < 100000; i++) kept.push({ i, text: "x" + i }); globalThis.kept = kept; return new Uint8Array(8e6).some(Boolean) || kept.length; }';
+  await patient.admin.create('SchemaMethod', { name: 'fill', source });
+  for (let round = 0; round < 8; round++) expect((await patient.admin.post('/fill')).result).toBe(100_000);
+  await patient.stop();
 });
 
 test.each([

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { outcome } from './support/client';
-import { createDatabase } from './support/database';
+import { outcome } from '../support/client';
+import { createDatabase } from '../support/database';
 import {
   contentOf,
   deploy,
@@ -10,10 +10,10 @@ import {
   OWN_CONF,
   scratchFolders,
   writeFiles,
-} from './support/folders';
-import { runCommand } from './support/process';
-import { numbered, serverForEach, TestServer } from './support/server';
-import { buildApplication, PHOTO } from './support/whole-application';
+} from '../support/folders';
+import { runCommand } from '../support/process';
+import { numbered, serverForEach, TestServer } from '../support/server';
+import { buildApplication, PHOTO } from '../support/whole-application';
 
 const KEY = { encryptionKey: 'a key for tests' };
 const server = serverForEach(KEY);
@@ -62,7 +62,7 @@ describe('export, import and export again', () => {
   });
 
   test('gives the sample application', async () => {
-    const sample = join(__dirname, '../schema');
+    const sample = join(__dirname, '../../schema');
     await imported(server, sample);
     const application = Object.entries(contentOf(sample)).filter(
       ([path]) => !/^(data\/|access-tests)/.test(path),

@@ -2,13 +2,13 @@ import Ajv from 'ajv/dist/2020';
 import { buildSchema } from 'graphql';
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
-import { hasChinook, idOf, loadChinook } from './support/chinook';
-import { openStream } from './support/events';
-import { imported } from './support/folders';
-import { Mailbox } from './support/mailbox';
-import { conformingClient, documentOf, faultFinder, operationsIn, verdictsOn } from './support/openapi';
-import { runCommand } from './support/process';
-import { ANONYMOUS, MISSING_ID, serverForAll, SIGNED_IN, TestServer } from './support/server';
+import { hasChinook, idOf, loadChinook } from '../support/chinook';
+import { openStream } from '../support/events';
+import { imported } from '../support/folders';
+import { Mailbox } from '../support/mailbox';
+import { conformingClient, documentOf, faultFinder, operationsIn, verdictsOn } from '../support/openapi';
+import { runCommand } from '../support/process';
+import { ANONYMOUS, MISSING_ID, serverForAll, SIGNED_IN, TestServer } from '../support/server';
 
 const VALID = { valid: true };
 
@@ -369,7 +369,7 @@ describe('real applications', () => {
   const server = serverForAll();
 
   test('the sample is valid, and answers an anonymous caller as described', async () => {
-    await imported(server, join(__dirname, '../schema'));
+    await imported(server, join(__dirname, '../../schema'));
     await server.grant('_openapi', ANONYMOUS.GET);
     const document = await documentOf(server.anonymous);
     expect(await verdictsOn(document, await documentOf(server.admin))).toEqual([VALID, VALID]);

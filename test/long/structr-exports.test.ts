@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { outcome } from './support/client';
-import { deploy, exported, imported, scratchFolders } from './support/folders';
-import { serverForEach, TestServer } from './support/server';
+import { outcome } from '../support/client';
+import { deploy, exported, imported, scratchFolders } from '../support/folders';
+import { serverForEach, TestServer } from '../support/server';
 
 /** Two exports that Structr GmbH published under Apache-2.0. They are not part of this project. */
-const EXPORTS = process.env.STRUCTR_EXPORTS_FOLDER ?? join(__dirname, '../../shared/data/structr-exports');
+const EXPORTS = process.env.STRUCTR_EXPORTS_FOLDER ?? join(__dirname, '../../../shared/data/structr-exports');
 const server = serverForEach();
 const { admin, anonymous } = server;
 const folder = scratchFolders();

@@ -1,11 +1,11 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createDatabase } from './support/database';
-import { runCommand, startCommand, waitForOutput } from './support/process';
-import { ADMIN_PASSWORD, ANONYMOUS, SIGNED_IN, TestServer } from './support/server';
+import { createDatabase } from '../support/database';
+import { runCommand, startCommand, waitForOutput } from '../support/process';
+import { ADMIN_PASSWORD, ANONYMOUS, SIGNED_IN, TestServer } from '../support/server';
 
-const SAMPLE_TESTS = join(__dirname, '../schema/access-tests.yaml');
+const SAMPLE_TESTS = join(__dirname, '../../schema/access-tests.yaml');
 const folder = mkdtempSync(join(tmpdir(), 'schemagate-'));
 const server = new TestServer();
 const { admin } = server;

@@ -1,6 +1,6 @@
-import { outcome } from './support/client';
-import { onPostgres, runSql } from './support/database';
-import { numbered, serverForAll, serverForEach } from './support/server';
+import { outcome } from '../support/client';
+import { onPostgres, runSql } from '../support/database';
+import { numbered, serverForAll, serverForEach } from '../support/server';
 
 const flow = (modes, rest = {}) => ({
   permissionPropagation: 'Out',

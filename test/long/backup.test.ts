@@ -2,10 +2,10 @@ import { execFileSync } from 'node:child_process';
 import { copyFileSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createDatabase, onPostgres } from './support/database';
-import { scratchFolders } from './support/folders';
-import { runCommand } from './support/process';
-import { serverForAll, TestServer } from './support/server';
+import { createDatabase, onPostgres } from '../support/database';
+import { scratchFolders } from '../support/folders';
+import { runCommand } from '../support/process';
+import { serverForAll, TestServer } from '../support/server';
 
 const server = serverForAll();
 const { admin } = server;
