@@ -16,9 +16,21 @@ import type { Target } from './target';
 
 const CHUNK_BYTES = 64 * 1024;
 const LINKS_PER_LOOKUP = 500;
+const LINE_ENDS = Buffer.from('\n\r');
 
 export function sendsCsv(request: RestRequest): boolean {
   return /^text\/(csv|tab-separated-values)\s*(;|$)/i.test(request.header('content-type') ?? '');
+}
+
+/** Reading that many rows only to refuse them would take seconds. */
+function assertLinesWithinLimits({ exchange, session }: RestRequest): void {
+  const { body } = exchange.request;
+  if (!Buffer.isBuffer(body)) return;
+  for (const end of LINE_ENDS) {
+    let values = 0;
+    for (let at = body.indexOf(end); at >= 0; at = body.indexOf(end, at + 1))
+      assertWithin(session.limits, 'maxBodyValues', (values += VALUES_PER_CONTAINER));
+  }
 }
 
 /** Hands the rows of a CSV body to `write` as if they had come as JSON, and names the row if it refuses one. */
@@ -28,6 +40,7 @@ export async function writeCsvRows(
   write: (inputs: readonly Input[]) => Promise<RestResponse>,
 ): Promise<RestResponse> {
   const { type } = target;
+  assertLinesWithinLimits(request);
   const { table, options } = await openCsvBody(request, target);
   const reader = new RowReader(table, type, options);
   const entries: Entry[] = [];
