@@ -77,7 +77,9 @@ test('writes past the bound of the queue are refused, and those in it are stored
     await admin.read('/me');
     const rival = await stage.connect(database);
     await rival('BEGIN; LOCK TABLE sg_state IN EXCLUSIVE MODE');
-    const answers = await Promise.all(numbered(100, () => admin.post('/Group', {})));
+    const answers = await Promise.all(
+      numbered(100, (index) => admin.post('/Group', { name: `group ${index}` })),
+    );
     await rival('ROLLBACK');
     expect(answers.map(outcome)).toEqual(numbered(100, () => [503, 'database_busy']));
     await admin.create('Group', { name: 'later' });
