@@ -66,10 +66,12 @@ describe('two instances', () => {
       await there.admin.data(
         `mutation { create${name}(input: { size: 1, visibleToPublicUsers: true }) { id } }`,
       );
-      await here.defineView(name, 'info', 'size');
-      expect(await there.admin.read(`/${name}/info`)).toEqual([{ size: 1 }]);
-      await here.grant(`${name}/_Info`, ANONYMOUS.GET);
-      expect(await there.anonymous.read(`/${name}/info`)).toEqual([{ size: 1 }]);
+      // A view whose name some type already has is not refused, and so is noticed only within 250 ms.
+      const view = `info${index}`;
+      await here.defineView(name, view, 'size');
+      expect(await there.admin.read(`/${name}/${view}`)).toEqual([{ size: 1 }]);
+      await here.grant(`${name}/_Info${index}`, ANONYMOUS.GET);
+      expect(await there.anonymous.read(`/${name}/${view}`)).toEqual([{ size: 1 }]);
     }
   });
 
