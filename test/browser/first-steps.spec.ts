@@ -69,6 +69,8 @@ test('a new user gets from an empty server to a shared project', async ({ page, 
     await expect(page.locator('.field', { has: field(page, 'Source') }).getByRole('alert')).toContainText(
       /line 1/i,
     );
+    await field(page, 'Source').press('ControlOrMeta+a');
+    await field(page, 'Source').press('Backspace');
     await field(page, 'Source').fill('{ return $.this.cost * $.args.times; }');
     await button(page, 'Save method').click();
     await expect(button(page, 'Run…')).toBeVisible();

@@ -10,6 +10,14 @@ import { type ReactNode, useEffect, useEffectEvent, useRef } from 'react';
 import reference from '../../../docs/functions.md?raw';
 import { STYLE_NONCE } from './style-nonce';
 
+// Chromium carries the background of replaced text over in a style attribute, which the policy forbids.
+const OUTLINED_MATCHES = EditorView.theme({
+  '.cm-matchingBracket, .cm-nonmatchingBracket, .cm-selectionMatch': {
+    backgroundColor: 'transparent !important',
+    outline: '1px solid #8888',
+  },
+});
+
 const HIGHLIGHTING = HighlightStyle.define([
   { tag: [tags.keyword, tags.bool, tags.null], color: 'var(--code-keyword)' },
   { tag: [tags.string, tags.regexp], color: 'var(--code-string)' },
@@ -85,6 +93,7 @@ export default function CodeEditor({
         showPlaceholder(placeholder),
         EditorView.lineWrapping,
         EditorView.cspNonce.of(STYLE_NONCE),
+        OUTLINED_MATCHES,
         EditorView.contentAttributes.of({ 'aria-label': label }),
         EditorState.readOnly.of(isReadOnly),
         EditorView.updateListener.of((update) => update.docChanged && report(update.state.doc.toString())),
