@@ -1,4 +1,4 @@
-import { type AccountMailOptions, AccountMails } from './engine/account-mails';
+import { type AccountMailOptions, AccountMails } from './engine/accounts/account-mails';
 import { type CorsOptions, corsSettingsOf } from './http/cors';
 import { assertMetricsOptions, type MetricsOptions } from './http/metrics';
 import { type IssuerOptions, issuerSettingsOf } from './identity/issuer-settings';

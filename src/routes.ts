@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
-import { AccountMails } from './engine/account-mails';
+import { AccountMails } from './engine/accounts/account-mails';
+import { SelfService } from './engine/accounts/self-service';
+import { SignIn } from './engine/accounts/sign-in';
 import type { Engine } from './engine/engine';
-import { SelfService } from './engine/self-service';
-import { SignIn } from './engine/sign-in';
 import { registerGraphQLApi } from './graphql/graphql-api';
 import { registerAdminPages } from './http/admin-pages';
 import { Cors } from './http/cors';

@@ -6,9 +6,9 @@ import Fastify, {
 } from 'fastify';
 import type { AddressInfo } from 'node:net';
 import { type DestinationStream, type LevelWithSilent, type Logger } from 'pino';
-import { initialize } from './engine/accounts';
-import { assertKeyFits } from './engine/check-encryption';
+import { initialize } from './engine/accounts/initialize';
 import { Engine } from './engine/engine';
+import { assertKeyFits } from './engine/schema/check-encryption';
 import { assertFeatureOptions, type FeatureOptions } from './features';
 import { schemaFor } from './graphql/schema/build-schema';
 import { drainOnClose } from './http/drain';

@@ -14,7 +14,7 @@ import {
   type ReadOptionName,
   splitAssignment,
 } from '../data-files/read-options';
-import { assertKeyFits } from '../engine/check-encryption';
+import { assertKeyFits } from '../engine/schema/check-encryption';
 import { schemaFor } from '../graphql/schema/build-schema';
 import { quote } from '../model/problem';
 import { openEngine } from '../server';

@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { join } from 'node:path';
 import { importApplication } from '../deployment/import-application';
-import { ADMIN_NAME } from '../engine/accounts';
+import { ADMIN_NAME } from '../engine/accounts/initialize';
 import { hasPrincipals } from '../identity/admins';
 import { REST_BASE } from '../rest/route';
 import { type ServeFlags, serveOptions } from './options';

@@ -1,5 +1,5 @@
-import { assertKeyFits } from '../engine/check-encryption';
 import type { Engine } from '../engine/engine';
+import { assertKeyFits } from '../engine/schema/check-encryption';
 import type { Session } from '../engine/session';
 import { SYSTEM } from '../operation/caller';
 import { type EngineSettings, openEngine } from '../server';

@@ -1,4 +1,4 @@
-import { ensureAdmin } from '../engine/accounts';
+import { ensureAdmin } from '../engine/accounts/initialize';
 import type { Session } from '../engine/session';
 import { assertAdminRemains, hasPrincipals } from '../identity/admins';
 import type { Settings } from '../model/definition';

@@ -1,4 +1,4 @@
-import type { Alteration } from '../engine/alteration';
+import type { Alteration } from '../engine/schema/alteration';
 import type { Origin } from './conf';
 import { type Fields, invalidDeployment } from './fields';
 import type { Report } from './report';

@@ -1,5 +1,5 @@
 import { decodeText } from '../data-files/encoding';
-import { scriptsOf } from '../engine/check-scripts';
+import { scriptsOf } from '../engine/schema/check-scripts';
 import { ScriptFailure } from '../engine/scripts';
 import type { Transaction } from '../engine/write/transaction';
 import { InvalidValue } from '../model/problem';

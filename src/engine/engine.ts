@@ -13,16 +13,16 @@ import { refusalOf } from '../store/faults';
 import { openDatabase } from '../store/open-database';
 import { advanceRevision, expectSchema, readVersionKey } from '../store/revisions';
 import { DenialLog } from './admin/denial-log';
-import { runAfterHooks } from './after-hooks';
 import { Feed } from './events/feed';
 import { publishEvents } from './events/publish';
-import { Mailer } from './mailer';
+import { Mailer } from './mail/mailer';
 import { type ListPlan, ListPlans } from './read/list-plans';
 import type { ReadScope } from './read/scope';
 import { SchemaChanger } from './schema/schema-changer';
 import { NO_REQUEST, type RequestInfo, type Scripting } from './scripts';
 import { type Attempt, Session } from './session';
 import { type Snapshot, Snapshots } from './snapshots';
+import { runAfterHooks } from './write/after-hooks';
 import { settle } from './write/hooks';
 import { newTransaction, type Transact, type Transaction } from './write/transaction';
 

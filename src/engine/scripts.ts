@@ -7,7 +7,7 @@ import type { Limits } from '../operation/limits';
 import type { Input } from '../operation/operation';
 import type { ObjectIdentity, ResultObject } from '../operation/result';
 import type { Cipher } from '../store/cipher';
-import type { Mailer } from './mailer';
+import type { Mailer } from './mail/mailer';
 import type { ListPlans } from './read/list-plans';
 import type { ReadScope } from './read/scope';
 

@@ -28,7 +28,6 @@ import {
   type SaveResult,
 } from '../operation/result';
 import { type Selection, selectsOnlyIdentity, WHOLE_LIST } from '../operation/selection';
-import type { Alteration } from './alteration';
 import { callMethod, type CallResult } from './call-method';
 import type { Engine } from './engine';
 import { explain, type Question } from './explain/explain';
@@ -40,6 +39,7 @@ import { assertQueryWithinLimits } from './read/query-limits';
 import { readCatalogue } from './read/read-catalogue';
 import { readObjects } from './read/read-objects';
 import type { ReadScope } from './read/scope';
+import type { Alteration } from './schema/alteration';
 import type { SchemaChangeOptions } from './schema/schema-changer';
 import type { Snapshot } from './snapshots';
 import { changeAccessEntry, listAccessEntries } from './write/access-entries';

@@ -1,7 +1,7 @@
 import { parse as parseCookies, serialize as serializeCookie } from 'cookie';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { isUtf8 } from 'node:buffer';
-import type { Credentials, PasswordCredentials } from '../engine/sign-in';
+import type { Credentials, PasswordCredentials } from '../engine/accounts/sign-in';
 import { forbidden, unauthenticated } from '../operation/errors';
 import { isFromTrustedOrigin } from './cors';
 import { mountPathOf } from './mount';

@@ -1,11 +1,11 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { ApiKeys } from '../engine/api-keys';
+import { ApiKeys } from '../engine/accounts/api-keys';
+import type { Applicant, SelfService } from '../engine/accounts/self-service';
+import type { Identity, Proof, SignIn } from '../engine/accounts/sign-in';
 import type { Engine } from '../engine/engine';
 import type { ReadScope } from '../engine/read/scope';
 import type { RequestInfo } from '../engine/scripts';
-import type { Applicant, SelfService } from '../engine/self-service';
 import type { Attempt, Session } from '../engine/session';
-import type { Identity, Proof, SignIn } from '../engine/sign-in';
 import type { IssuedSession, SessionKind } from '../identity/sessions';
 import { ANONYMOUS } from '../operation/caller';
 import { RequestError } from '../operation/errors';

@@ -1,6 +1,6 @@
+import type { Proof } from '../engine/accounts/sign-in';
 import { Renderer } from '../engine/render/renderer';
 import { viewSelection } from '../engine/render/view-selection';
-import type { Proof } from '../engine/sign-in';
 import { cookieOf, passwordCredentials } from '../http/credentials';
 import type { IssuedSession, SessionKind } from '../identity/sessions';
 import { DEFAULT_DEPTH } from '../model/views';

@@ -7,13 +7,13 @@ import { unprocessable } from '../../operation/errors';
 import type { Connection } from '../../store/connection';
 import { refusalOf } from '../../store/faults';
 import { advanceRevision, readRevisions } from '../../store/revisions';
-import { Alteration, DryRunEnd } from '../alteration';
 import { type Author, recordingOutcome } from '../changes/record';
-import { assertKeyIsSet } from '../check-encryption';
-import { assertScriptsParse } from '../check-scripts';
 import type { ReadScope } from '../read/scope';
 import { type Attempt } from '../session';
+import { Alteration, DryRunEnd } from './alteration';
 import { applyModel } from './change-schema';
+import { assertKeyIsSet } from './check-encryption';
+import { assertScriptsParse } from './check-scripts';
 import type { Loss } from './data-loss';
 
 import type { Engine, EngineOptions } from '../engine';

@@ -6,7 +6,7 @@ import type { Broadcast, ObjectEvent } from '../../operation/event';
 import type { Input } from '../../operation/operation';
 import type { ObjectIdentity, ResultObject } from '../../operation/result';
 import type { Revisions } from '../../store/revisions';
-import type { Mail } from '../mailer';
+import type { Mail } from '../mail/mailer';
 import type { Cause } from '../scripts';
 
 export interface Violation {

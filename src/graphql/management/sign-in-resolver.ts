@@ -1,5 +1,5 @@
 import { Args, ArgsType, Ctx, Field, ID, Mutation, ObjectType, Resolver } from 'type-graphql';
-import type { Proof } from '../../engine/sign-in';
+import type { Proof } from '../../engine/accounts/sign-in';
 import { passwordCredentials } from '../../http/credentials';
 import type { Exchange } from '../../http/exchange';
 import type { SessionKind } from '../../identity/sessions';

@@ -1,4 +1,4 @@
-import { API_KEYS } from '../../engine/api-keys';
+import { API_KEYS } from '../../engine/accounts/api-keys';
 import { REST_BASE } from '../route';
 import type { Audience } from './audience';
 import type { Draft } from './draft';

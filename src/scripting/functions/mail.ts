@@ -1,5 +1,5 @@
-import { isMailAddress } from '../../engine/mail-address';
-import type { Mail, Mailbox } from '../../engine/mailer';
+import { isMailAddress } from '../../engine/mail/mail-address';
+import type { Mail, Mailbox } from '../../engine/mail/mailer';
 import { quote } from '../../model/problem';
 import type { Run } from '../run';
 import { listOf, ScriptError, textOf } from '../values';

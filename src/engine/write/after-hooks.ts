@@ -1,7 +1,7 @@
-import type { Engine } from './engine';
-import type { ReadScope } from './read/scope';
-import { afterHookOf, invocationsOf } from './write/hooks';
-import type { Change } from './write/journal';
+import type { Engine } from '../engine';
+import type { ReadScope } from '../read/scope';
+import { afterHookOf, invocationsOf } from './hooks';
+import type { Change } from './journal';
 
 /** Each runs in a transaction of its own. The write is committed, so a failure is logged and goes no further. */
 export async function runAfterHooks(

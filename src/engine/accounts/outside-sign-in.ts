@@ -1,21 +1,21 @@
 import { randomBytes } from 'node:crypto';
-import type { Account, Directory } from '../identity/directory';
-import { Issuer, type OutsideToken } from '../identity/issuer';
-import type { IssuerSettings } from '../identity/issuer-settings';
+import type { Account, Directory } from '../../identity/directory';
+import { Issuer, type OutsideToken } from '../../identity/issuer';
+import type { IssuerSettings } from '../../identity/issuer-settings';
 import {
   findOutsideIdentity,
   type OutsideIdentity,
   storeOutsideIdentity,
-} from '../identity/outside-identities';
-import { entryOf } from '../model/collections';
-import type { TypeModel } from '../model/model';
-import { SYSTEM } from '../operation/caller';
-import { name, sql } from '../store/sql';
-import { belongsTo } from '../store/tables';
-import { ADMIN_NAME } from './accounts';
-import type { Engine } from './engine';
-import { saveObjects } from './write/save-objects';
-import type { Transaction } from './write/transaction';
+} from '../../identity/outside-identities';
+import { entryOf } from '../../model/collections';
+import type { TypeModel } from '../../model/model';
+import { SYSTEM } from '../../operation/caller';
+import { name, sql } from '../../store/sql';
+import { belongsTo } from '../../store/tables';
+import type { Engine } from '../engine';
+import { saveObjects } from '../write/save-objects';
+import type { Transaction } from '../write/transaction';
+import { ADMIN_NAME } from './initialize';
 
 /** Leads from an issuer's token to a user. Only a token that is newer than all before it costs a write. */
 export class OutsideSignIn {

@@ -1,11 +1,11 @@
-import type { Gate } from '../access/gate';
-import { type ApiKey, isApiKey } from '../identity/api-keys';
-import type { Account } from '../identity/directory';
-import { HashQueue } from '../identity/hash-queue';
-import { isJwt } from '../identity/issuer';
-import type { IssuerSettings } from '../identity/issuer-settings';
-import { PasswordVerifier } from '../identity/passwords';
-import { clientOf } from '../identity/rate-limit';
+import type { Gate } from '../../access/gate';
+import { type ApiKey, isApiKey } from '../../identity/api-keys';
+import type { Account } from '../../identity/directory';
+import { HashQueue } from '../../identity/hash-queue';
+import { isJwt } from '../../identity/issuer';
+import type { IssuerSettings } from '../../identity/issuer-settings';
+import { PasswordVerifier } from '../../identity/passwords';
+import { clientOf } from '../../identity/rate-limit';
 import {
   endSession,
   endTokensOf,
@@ -17,14 +17,14 @@ import {
   type SessionKind,
   startSession,
   type StoredSession,
-} from '../identity/sessions';
-import { SignInThrottle } from '../identity/throttle';
-import { ANONYMOUS, type Caller } from '../operation/caller';
-import { type RequestError, unauthenticated } from '../operation/errors';
-import { sql } from '../store/sql';
-import type { Engine } from './engine';
+} from '../../identity/sessions';
+import { SignInThrottle } from '../../identity/throttle';
+import { ANONYMOUS, type Caller } from '../../operation/caller';
+import { type RequestError, unauthenticated } from '../../operation/errors';
+import { sql } from '../../store/sql';
+import type { Engine } from '../engine';
+import type { Attempt } from '../session';
 import { OutsideSignIn } from './outside-sign-in';
-import type { Attempt } from './session';
 
 export interface PasswordCredentials {
   readonly kind: 'password';

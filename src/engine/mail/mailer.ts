@@ -1,7 +1,7 @@
 import { createTransport, type Transporter } from 'nodemailer';
 import type { Logger } from 'pino';
-import { RequestError } from '../operation/errors';
-import { SetupError } from '../store/database';
+import { RequestError } from '../../operation/errors';
+import { SetupError } from '../../store/database';
 
 const MAX_WAITING_MAILS = 1000;
 const MAX_WAITING_BYTES = 256 * 1024 * 1024;

@@ -1,10 +1,10 @@
-import { distinct } from '../model/collections';
-import { type Model, objectTypesOf, type StoredAttribute, storedAttributesOf } from '../model/model';
-import { InvalidModel } from '../model/problem';
-import type { Cipher } from '../store/cipher';
-import type { Reader } from '../store/connection';
-import { name, sql } from '../store/sql';
-import { columnOf } from '../store/tables';
+import { distinct } from '../../model/collections';
+import { type Model, objectTypesOf, type StoredAttribute, storedAttributesOf } from '../../model/model';
+import { InvalidModel } from '../../model/problem';
+import type { Cipher } from '../../store/cipher';
+import type { Reader } from '../../store/connection';
+import { name, sql } from '../../store/sql';
+import { columnOf } from '../../store/tables';
 
 function encryptedAttributesOf(model: Model): StoredAttribute[] {
   return distinct(objectTypesOf(model).flatMap(storedAttributesOf)).filter(

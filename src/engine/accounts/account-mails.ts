@@ -1,9 +1,9 @@
-import type { Purpose } from '../identity/mail-tokens';
-import { SetupError } from '../store/database';
-import { name, sql } from '../store/sql';
-import { isMailAddress } from './mail-address';
-import type { Mail } from './mailer';
-import type { ReadScope } from './read/scope';
+import type { Purpose } from '../../identity/mail-tokens';
+import { SetupError } from '../../store/database';
+import { name, sql } from '../../store/sql';
+import { isMailAddress } from '../mail/mail-address';
+import type { Mail } from '../mail/mailer';
+import type { ReadScope } from '../read/scope';
 
 export interface AccountMailOptions {
   /** Switches self-registration on. The mail links to this page of your application, with `token` in the query. */

@@ -1,13 +1,13 @@
-import { hasAdminWhoCanSignIn, hasPrincipals } from '../identity/admins';
-import { randomSecret } from '../identity/passwords';
-import { SYSTEM } from '../operation/caller';
-import { notFound } from '../operation/errors';
-import { sql } from '../store/sql';
-import { dropUnwantedIndexes, hasWantedIndexes } from '../store/table-changes';
-import { belongsTo } from '../store/tables';
-import type { Engine } from './engine';
-import { saveObjects } from './write/save-objects';
-import { newTransaction, type Transaction } from './write/transaction';
+import { hasAdminWhoCanSignIn, hasPrincipals } from '../../identity/admins';
+import { randomSecret } from '../../identity/passwords';
+import { SYSTEM } from '../../operation/caller';
+import { notFound } from '../../operation/errors';
+import { sql } from '../../store/sql';
+import { dropUnwantedIndexes, hasWantedIndexes } from '../../store/table-changes';
+import { belongsTo } from '../../store/tables';
+import type { Engine } from '../engine';
+import { saveObjects } from '../write/save-objects';
+import { newTransaction, type Transaction } from '../write/transaction';
 
 export const ADMIN_NAME = 'admin';
 

@@ -1,28 +1,28 @@
-import type { Gate } from '../access/gate';
+import type { Gate } from '../../access/gate';
 import {
   findMailToken,
   type MailToken,
   type Purpose,
   spendMailTokens,
   storeMailToken,
-} from '../identity/mail-tokens';
-import { clientOf, RateLimit } from '../identity/rate-limit';
-import type { Lifetimes } from '../identity/sessions';
-import { isStorableText } from '../model/kinds/string';
-import { InvalidValue } from '../model/problem';
-import { SYSTEM } from '../operation/caller';
-import { invalidValue, RequestError, unauthenticated } from '../operation/errors';
-import type { Input } from '../operation/operation';
-import { sql } from '../store/sql';
-import { belongsTo } from '../store/tables';
+} from '../../identity/mail-tokens';
+import { clientOf, RateLimit } from '../../identity/rate-limit';
+import type { Lifetimes } from '../../identity/sessions';
+import { isStorableText } from '../../model/kinds/string';
+import { InvalidValue } from '../../model/problem';
+import { SYSTEM } from '../../operation/caller';
+import { invalidValue, RequestError, unauthenticated } from '../../operation/errors';
+import type { Input } from '../../operation/operation';
+import { sql } from '../../store/sql';
+import { belongsTo } from '../../store/tables';
+import type { Engine } from '../engine';
+import { isMailAddress } from '../mail/mail-address';
+import type { Mail } from '../mail/mailer';
+import type { ReadScope } from '../read/scope';
+import type { Attempt } from '../session';
+import { saveObjects } from '../write/save-objects';
+import type { Transaction } from '../write/transaction';
 import type { AccountMails } from './account-mails';
-import type { Engine } from './engine';
-import { isMailAddress } from './mail-address';
-import type { Mail } from './mailer';
-import type { ReadScope } from './read/scope';
-import type { Attempt } from './session';
-import { saveObjects } from './write/save-objects';
-import type { Transaction } from './write/transaction';
 
 const MIN_PASSWORD_LENGTH = 8;
 const MAX_NAME_LENGTH = 255;

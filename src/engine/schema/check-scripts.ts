@@ -1,6 +1,6 @@
-import { type Model, objectTypesOf, type Script } from '../model/model';
-import { InvalidModel, InvalidValue } from '../model/problem';
-import type { Scripting } from './scripts';
+import { type Model, objectTypesOf, type Script } from '../../model/model';
+import { InvalidModel, InvalidValue } from '../../model/problem';
+import type { Scripting } from '../scripts';
 
 export function scriptsOf(model: Model): Script[] {
   const ofTypes = objectTypesOf(model).flatMap(({ methods, hooks, attributes }) => [

@@ -1,14 +1,14 @@
-import type { SchemaDefinition } from '../model/definition';
-import type { Model } from '../model/model';
-import type { Connection } from '../store/connection';
-import { advanceRevision } from '../store/revisions';
-import type { Engine } from './engine';
-import { publishEvents } from './events/publish';
-import type { ReadScope } from './read/scope';
-import type { Loss } from './schema/data-loss';
-import type { RequestContext } from './scripts';
-import { settle } from './write/hooks';
-import { newTransaction, type Transaction } from './write/transaction';
+import type { SchemaDefinition } from '../../model/definition';
+import type { Model } from '../../model/model';
+import type { Connection } from '../../store/connection';
+import { advanceRevision } from '../../store/revisions';
+import type { Engine } from '../engine';
+import { publishEvents } from '../events/publish';
+import type { ReadScope } from '../read/scope';
+import type { RequestContext } from '../scripts';
+import { settle } from '../write/hooks';
+import { newTransaction, type Transaction } from '../write/transaction';
+import type { Loss } from './data-loss';
 
 /** One transaction that excludes other writers, and changes schema and data in any order. */
 export class Alteration {
