@@ -179,6 +179,19 @@ describe('switched on', () => {
     expect((await mailbox.next()).text).toContain('Subject: Confirm your registration at app.example');
   });
 
+  test('a template is found by the same fallbacks as in scripts', async () => {
+    for (const locale of ['zh', 'zh_Hant'])
+      await admin.create('MailTemplate', {
+        name: 'REGISTRATION_MAIL',
+        locale,
+        text: `For ${locale}\n\${link}`,
+      });
+    await anonymous
+      .with({ 'accept-language': 'zh-Hant-TW' })
+      .must('POST', '/registration', { eMail: 'tw@example.org' });
+    expect((await mailbox.next()).text).toContain('Subject: For zh_Hant\r\n');
+  });
+
   test('GraphQL registers and resets', async () => {
     await anonymous.data('mutation { register(eMail: "dan@example.org") }');
     const { id } = await anonymous.data(

@@ -1,6 +1,7 @@
 import type { Purpose } from '../../identity/mail-tokens';
 import { SetupError } from '../../store/database';
 import { name, sql } from '../../store/sql';
+import { fallbacksOf, normalLocale } from '../mail/locales';
 import { isMailAddress } from '../mail/mail-address';
 import type { Mail } from '../mail/mailer';
 import type { ReadScope } from '../read/scope';
@@ -88,9 +89,7 @@ async function storedText(
 ): Promise<string | undefined> {
   const rows = await reader.all<{ locale: string | null; body: string }>(sql`
     SELECT locale, body FROM ${name(model.mailTemplate.table)} WHERE name = ${template} AND body <> '' ORDER BY created_date, id`);
-  const spelled = (locale: string | null): string => (locale ?? '').toLowerCase().replaceAll('-', '_');
-  const wanted = spelled(request.info().locale);
-  return [wanted, wanted.split('_')[0], ''].flatMap((one) =>
-    rows.filter(({ locale }) => spelled(locale) === one),
+  return [...fallbacksOf(request.info().locale), ''].flatMap((wanted) =>
+    rows.filter(({ locale }) => normalLocale(locale) === wanted),
   )[0]?.body;
 }

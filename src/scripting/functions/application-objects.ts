@@ -1,3 +1,4 @@
+import { fallbacksOf } from '../../engine/mail/locales';
 import { findObjects } from '../../engine/read/find';
 import { isStorableText } from '../../model/kinds/string';
 import { localAttribute, type TypeModel } from '../../model/model';
@@ -42,16 +43,7 @@ export async function applicationObjects<Key extends string>(
     }));
 }
 
-/** `de-AT` and `de_at` are one locale. No locale is the empty text. */
-export function normalLocale(locale: string | null): string {
-  return (locale ?? '').toLowerCase().replaceAll('-', '_');
-}
-
-/** The locales to try in turn: `de_at`, then `de`. Without one, it is the request's. */
+/** The locales to try in turn. Without one, it is the request's. */
 export function localesFor(run: Run, given: unknown): string[] {
-  const parts = normalLocale(isNothing(given) ? run.scope.request.info().locale : textOf(given)).split(
-    '_',
-    8,
-  );
-  return parts.map((_part, index) => parts.slice(0, parts.length - index).join('_'));
+  return fallbacksOf(isNothing(given) ? run.scope.request.info().locale : textOf(given));
 }

@@ -1,6 +1,7 @@
+import { normalLocale } from '../../engine/mail/locales';
 import type { Run } from '../run';
 import { isNothing, textOf } from '../values';
-import { applicationObjects, localesFor, normalLocale } from './application-objects';
+import { applicationObjects, localesFor } from './application-objects';
 import { define } from './script-function';
 
 async function localize(run: Run, key: string, domain: string, locales: readonly string[]): Promise<string> {

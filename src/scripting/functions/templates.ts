@@ -1,10 +1,11 @@
+import { normalLocale } from '../../engine/mail/locales';
 import { entryOf } from '../../model/collections';
 import { InvalidValue, quote } from '../../model/problem';
 import { isMap, ObjectRef } from '../../operation/script-value';
 import { programOf } from '../language';
 import type { Run, RunFamily } from '../run';
 import { isNothing, ScriptError, textOf } from '../values';
-import { applicationObjects, localesFor, normalLocale } from './application-objects';
+import { applicationObjects, localesFor } from './application-objects';
 import { define } from './script-function';
 
 const HTML_TAG =
