@@ -1,15 +1,12 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
+import { decodeText, markedEncoding } from '../data-files/encoding';
 
 /** Reads UTF-8, or UTF-16 as Windows editors save it. Any other encoding is refused rather than guessed. */
 export function readText(path: string): string {
   const bytes = readFileSync(path);
-  const [first, second] = bytes;
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0))
-    return new TextDecoder('utf-16le').decode(bytes);
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0))
-    return new TextDecoder('utf-16be').decode(bytes);
-  if (isUtf8(bytes)) return new TextDecoder().decode(bytes);
+  const isWide = (markedEncoding(bytes) ?? 'utf-8') !== 'utf-8';
+  if (isWide || isUtf8(bytes)) return decodeText(bytes);
   const line = bytes
     .toString('latin1')
     .split('\n')

@@ -1,5 +1,5 @@
 import { SingleBar } from 'cli-progress';
-import { type Command } from 'commander';
+import type { Command } from 'commander';
 import { createReadStream, type ReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { extname } from 'node:path';
@@ -15,7 +15,6 @@ import {
   splitAssignment,
 } from '../data-files/read-options';
 import { assertKeyFits } from '../engine/schema/check-encryption';
-import { schemaFor } from '../graphql/schema/build-schema';
 import { quote } from '../model/problem';
 import { openEngine } from '../server';
 import {
@@ -87,7 +86,7 @@ async function load(typeName: string, file: string, flags: LoadFlags): Promise<L
       typeName,
       options,
       format: flags.format ?? formatOf(file),
-      newType: wishes && { ...wishes, check: schemaFor },
+      newType: wishes,
       bytes() {
         const stream = createReadStream(file, { highWaterMark: CHUNK_BYTES });
         streams.add(stream.once('close', () => streams.delete(stream)));

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import { runAccessTests } from '../access-test/run-tests';
-import { resetPassword } from '../engine/accounts/initialize';
+import { resetPassword } from '../engine/accounts/reset-password';
 import { audit } from '../engine/explain/audit';
 import { packageVersion } from '../http/package-version';
 import { auditReport } from './audit-report';

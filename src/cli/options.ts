@@ -10,15 +10,16 @@ import {
   SQLITE_DRIVERS,
 } from '../store/data-source';
 
-export type ServeFlags = Pick<
-  ServerOptions,
-  'database' | 'sqliteDriver' | 'logLevel' | 'trustProxy' | 'encryptionKey' | 'smtpUrl'
-> &
+export type ServeFlags = DatabaseFlags &
+  Pick<ServerOptions, 'logLevel' | 'trustProxy' | 'encryptionKey' | 'smtpUrl'> &
   FeatureOptions &
   Limits &
   Lifetimes & { readonly host: string; readonly port: number; readonly shutdownSeconds: number };
 
-export type DatabaseFlags = Pick<EngineSettings, 'database' | 'sqliteDriver'>;
+export type DatabaseFlags = Pick<
+  EngineSettings,
+  'database' | 'sqliteDriver' | 'poolSize' | 'preparedStatements'
+>;
 
 const DEFAULT_SHUTDOWN_SECONDS = 25;
 

@@ -11,8 +11,8 @@ import { isColumnOf, RowReader } from './row-reader';
 
 export interface LoadRequest extends DataFile {
   readonly typeName: string;
-  /** Set if the type is to be made from the file. `check` throws if an API could not serve the new model. */
-  readonly newType?: TypeWishes & { readonly check: (model: Model) => void };
+  /** Set if the type is to be made from the file. */
+  readonly newType?: TypeWishes;
   readonly onProgress: (rows: number) => void;
 }
 
@@ -39,7 +39,7 @@ export async function loadFile(engine: Engine, request: LoadRequest): Promise<Lo
     let inferred: InferredType | undefined;
     if (newType && profiles) {
       inferred = inferType(write.transaction.model, typeName, profiles, newType, options);
-      await write.extendSchema(inferred.definition, newType.check);
+      await write.extendSchema(inferred.definition);
     }
     const type = loadableType(write.transaction.model, typeName);
     const reader = new RowReader(table, type, {

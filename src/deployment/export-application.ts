@@ -4,7 +4,7 @@ import type { Session } from '../engine/session';
 import type { Transaction } from '../engine/write/transaction';
 import { exportCarriedFiles } from './carried-files';
 import { writeConf } from './conf';
-import { exportData } from './data';
+import { exportData } from './export-data';
 import { invalidDeployment, type JsonObject, withFileErrors } from './fields';
 import { exportFiles } from './files';
 import { dumpGrants } from './grants';

@@ -20,10 +20,10 @@ export class TargetFolder {
   }
 
   /** It never overwrites, so two names that a file system takes for one are an error. */
-  write(path: string, content: string | Buffer, mode = 0o666): void {
+  write(path: string, content: string | Buffer): void {
     // An import takes the first byte order mark for the file's own.
     const bytes = typeof content === 'string' ? content.replace(/^\uFEFF/, '$&$&') : content;
-    writeFileSync(this.prepare(path), bytes, { flag: 'wx', mode });
+    writeFileSync(this.prepare(path), bytes, { flag: 'wx' });
   }
 
   json(path: string, value: unknown): void {

@@ -1,6 +1,7 @@
 import type { Session } from '../engine/session';
 import type { Model } from '../model/model';
-import { SchemaDraft, type Vocabulary } from './schema-draft';
+import { SchemaDraft } from './schema-draft';
+import type { Vocabulary } from './vocabulary';
 
 export interface EditOptions {
   readonly allowDataLoss?: boolean | null;

@@ -57,7 +57,7 @@ abstract class SchemaAttributeOptions {
 }
 
 @InputType()
-export class NestedSchemaAttributeInput extends SchemaAttributeOptions {
+class NestedSchemaAttributeInput extends SchemaAttributeOptions {
   @Id('nullable') id?: string | null;
   @Text('required') name!: string;
   @Choice(KIND_CHOICES, 'required') kind!: AttributeKindName;
@@ -83,7 +83,7 @@ abstract class SchemaViewOptions {
 }
 
 @InputType()
-export class NestedSchemaViewInput extends SchemaViewOptions {
+class NestedSchemaViewInput extends SchemaViewOptions {
   @Id('nullable') id?: string | null;
   @Text('required') name!: string;
 }

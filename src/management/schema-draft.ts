@@ -15,7 +15,7 @@ import {
   type ViewDefinition,
 } from '../model/definition';
 import { newId } from '../model/ids';
-import type { End, Model } from '../model/model';
+import type { Model } from '../model/model';
 import { rightsOf } from '../model/permissions';
 import { InvalidModel, quote } from '../model/problem';
 import { defaultAttributeName } from './default-names';
@@ -27,23 +27,7 @@ import {
   UpdateSchemaMethodInput,
 } from './method-inputs';
 import { PartList } from './part-list';
-
-export type PartName =
-  | 'SchemaType'
-  | 'SchemaAttribute'
-  | 'SchemaView'
-  | 'SchemaRelationship'
-  | 'SchemaMethod'
-  | 'SchemaGrant'
-  | 'SchemaSettings';
-
-/** How an API calls a part of the schema and its fields, for errors. */
-export interface Vocabulary {
-  part(name: PartName): string;
-  field(name: PartName, key: string): string;
-}
-
-const OWN_VOCABULARY: Vocabulary = { part: (name) => name, field: (_name, key) => key };
+import { OWN_VOCABULARY, type PartName } from './vocabulary';
 
 /** The edits that both APIs make to a schema. Nothing is stored until the whole result has been checked. */
 export class SchemaDraft {
@@ -67,18 +51,18 @@ export class SchemaDraft {
     this.views = new PartList(vocabulary.part('SchemaView'), definition.views);
     this.relationships = new PartList(vocabulary.part('SchemaRelationship'), definition.relationships);
     this.typeGrants = new PartList(vocabulary.part('SchemaGrant'), definition.typeGrants);
-    this.methods = new PartList('SchemaMethod', definition.methods);
+    this.methods = new PartList(vocabulary.part('SchemaMethod'), definition.methods);
     this.settings = definition.settings;
   }
 
   get definition(): SchemaDefinition {
-    const { types, attributes, views, relationships, typeGrants, settings } = this;
+    const { types, attributes, views, relationships, methods, typeGrants, settings } = this;
     return {
       types: types.all,
       attributes: attributes.all,
       views: views.all,
       relationships: relationships.all,
-      methods: this.methods.all,
+      methods: methods.all,
       typeGrants: typeGrants.all,
       settings,
     };
@@ -289,10 +273,7 @@ export class SchemaDraft {
       source: this.typeId(source, 'SchemaRelationship', 'source'),
       target: this.typeId(target, 'SchemaRelationship', 'target'),
     };
-    const nameAt = (end: End, otherEnd: End): string =>
-      defaultAttributeName(end, rest, this.types.require(ids[otherEnd]).name, (name) =>
-        this.hasAttribute(ids[end], name, rest.id),
-      );
+
     // A default is stored, so that renaming a type later does not rename attributes.
     return this.relationships.put({
       ...rest,
@@ -301,22 +282,9 @@ export class SchemaDraft {
       ),
       sourceId: ids.source,
       targetId: ids.target,
-      sourceName: sourceName || nameAt('target', 'source'),
-      targetName: targetName || nameAt('source', 'target'),
+      sourceName: sourceName || defaultAttributeName(this, rest, ids, 'target'),
+      targetName: targetName || defaultAttributeName(this, rest, ids, 'source'),
     });
-  }
-
-  private hasAttribute(typeId: string, name: string, exceptRelationship: string): boolean {
-    const inherited = this.model.typesById.get(typeId)?.lineage[1] ?? this.model.node;
-    return (
-      inherited.attributes.has(name) ||
-      this.attributes.all.some((attribute) => attribute.typeId === typeId && attribute.name === name) ||
-      this.relationships.all.some(
-        ({ id, sourceId, targetId, sourceName, targetName }) =>
-          id !== exceptRelationship &&
-          ((sourceId === typeId && targetName === name) || (targetId === typeId && sourceName === name)),
-      )
-    );
   }
 
   private check<T extends object>(part: PartName, inputClass: new () => T, input: T): T {

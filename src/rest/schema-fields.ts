@@ -1,5 +1,5 @@
 import type { CreateSchemaMethodInput } from '../management/method-inputs';
-import type { PartName, Vocabulary } from '../management/schema-draft';
+import type { PartName, Vocabulary } from '../management/vocabulary';
 import { isRecord } from '../model/collections';
 import type { Attribute, TypeModel } from '../model/model';
 import { InvalidValue } from '../model/problem';

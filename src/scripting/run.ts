@@ -106,7 +106,7 @@ export class Run implements Cause {
     return (error instanceof ScriptError || error instanceof RequestError) && !this.family.fatal.has(error);
   }
 
-  async callFunction({ name, needs = 0, run }: ScriptFunction, args: readonly unknown[]): Promise<unknown> {
+  async callFunction({ name, needs, run }: ScriptFunction, args: readonly unknown[]): Promise<unknown> {
     if (args.length < needs) throw new ScriptError(`${name} needs at least ${needs} argument(s)`);
     return (await run(this, ...args)) ?? null;
   }

@@ -5,7 +5,7 @@ import { isPassword, type Model, type TypeModel } from '../../model/model';
 import { splitNames } from '../../model/names';
 import { InvalidModel } from '../../model/problem';
 import { CARRIED_KEY } from './carried-parts';
-import type { SchemaReader, WantedView } from './read-schema';
+import type { SchemaReading, WantedView } from './schema-reading';
 import { OWN_PROPERTIES } from './structr-built-ins';
 
 export interface FitOptions {
@@ -16,27 +16,27 @@ export interface FitOptions {
 }
 
 /** Sets aside the members that the model cannot hold, one by one, and then adds the views. */
-export function fitSchema(reader: SchemaReader, { check, complete }: FitOptions): SchemaDefinition {
+export function fitSchema(reading: SchemaReading, { check, complete }: FitOptions): SchemaDefinition {
   for (;;) {
     try {
-      const model = buildModel({ ...complete(reader.draft.definition), views: [] });
+      const model = buildModel({ ...complete(reading.draft.definition), views: [] });
       check(model);
-      reader.draft.views.deleteWhere(() => true);
-      for (const view of reader.views) addView(reader, model, view);
-      return buildModel(complete(reader.draft.definition)).definition;
+      reading.draft.views.deleteWhere(() => true);
+      for (const view of reading.views) addView(reading, model, view);
+      return buildModel(complete(reading.draft.definition)).definition;
     } catch (error) {
-      if (!(error instanceof InvalidModel) || !setAside(reader, error)) throw error;
+      if (!(error instanceof InvalidModel) || !setAside(reading, error)) throw error;
     }
   }
 }
 
-function setAside(reader: SchemaReader, { problem }: InvalidModel): boolean {
-  const { draft, doubtful, carried, report } = reader;
+function setAside(reading: SchemaReading, { problem }: InvalidModel): boolean {
+  const { draft, doubtful, carried, report } = reading;
   const { type = '', property = '', detail: reason = '', token } = problem;
   const name = property.replace(/ \(.*/, '');
   const typeId = draft.findType(type)?.id ?? null;
   const rival = draft.attributes.all.find(
-    (one) => reader.yielding.has(one.id) && one.name === name && isAbove(reader, one.typeId, typeId),
+    (one) => reading.yielding.has(one.id) && one.name === name && isAbove(reading, one.typeId, typeId),
   );
   if (rival && token === 'already_taken') {
     draft.attributes.delete(rival.id);
@@ -74,11 +74,11 @@ function setAside(reader: SchemaReader, { problem }: InvalidModel): boolean {
     list.deleteWhere((part) => part.id === id);
   doubtful.delete(id);
   delete carried.keys[id];
-  reader.carry(member, reason);
+  reading.carry(member, reason);
   return true;
 }
 
-function isAbove({ draft }: SchemaReader, ancestorId: string, typeId: string | null): boolean {
+function isAbove({ draft }: SchemaReading, ancestorId: string, typeId: string | null): boolean {
   const lineage = new Set([typeId]);
   for (const id of lineage) lineage.add(draft.types.find(id ?? '')?.parentId ?? null);
   return lineage.has(ancestorId);
@@ -109,8 +109,8 @@ function weakened(
     : { changes: { format: null }, keys, text: 'its format is not enforced' };
 }
 
-function addView(reader: SchemaReader, model: Model, view: WantedView): void {
-  const { draft, origin, report, carried } = reader;
+function addView(reading: SchemaReading, model: Model, view: WantedView): void {
+  const { draft, origin, report, carried } = reading;
   const { id, typeId, name, sortOrder } = view;
   const type = model.typesById.get(typeId) as TypeModel;
   const isShown = (key: string): boolean => {
@@ -118,7 +118,7 @@ function addView(reader: SchemaReader, model: Model, view: WantedView): void {
     return (
       attribute !== undefined &&
       !isPassword(attribute) &&
-      !(origin.isStructr && reader.unlisted.has(attribute.id))
+      !(origin.isStructr && reading.unlisted.has(attribute.id))
     );
   };
   const listed = distinct(view.attributes);

@@ -4,7 +4,7 @@ import type { ImportContext } from '../import-context';
 import { type CarriedParts, loadCarriedParts, saveCarriedParts } from './carried-parts';
 import { fitSchema } from './fit-schema';
 import { relationshipsOnLongPaths, STRUCTR_DEPTH } from './long-paths';
-import { SchemaReader } from './read-schema';
+import { readSchema } from './read-schema';
 import { reportSchemaChanges } from './report-changes';
 import { selectDefinitions } from './select-definitions';
 
@@ -25,8 +25,8 @@ export async function importSchema(
   const before = alteration.model;
   if (!schema.has('definitions')) throw schema.fault('definitions is missing');
   const selection = selectDefinitions(schema.object('definitions'), typesWithData, origin, report);
-  const reader = new SchemaReader(schema, selection, before.definition, origin, report);
-  const definition = fitSchema(reader, {
+  const reading = readSchema(context, schema, selection);
+  const definition = fitSchema(reading, {
     check: (model) => alteration.check(model),
     complete: (imported) => completed(imported, before.definition, extend),
   });
@@ -34,7 +34,7 @@ export async function importSchema(
     report.add('loss', 'Schema', description);
 
   const kept = extend ? await loadCarriedParts(alteration.connection) : undefined;
-  await saveCarriedParts(alteration.connection, merged(reader.carried, kept));
+  await saveCarriedParts(alteration.connection, merged(reading.carried, kept));
   reportSchemaChanges(before, alteration.model, report);
   const longPaths = origin.isStructr ? relationshipsOnLongPaths(alteration.model) : [];
   report.list(
@@ -43,7 +43,7 @@ export async function importSchema(
     `Structr follows ${STRUCTR_DEPTH} links at most, and here there is no limit. Paths can be longer through`,
     longPaths,
   );
-  return reader.typeGrants;
+  return reading.typeGrants;
 }
 
 function completed(imported: SchemaDefinition, stored: SchemaDefinition, extend: boolean): SchemaDefinition {

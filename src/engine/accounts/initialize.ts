@@ -1,7 +1,6 @@
 import { hasAdminWhoCanSignIn, hasPrincipals } from '../../identity/admins';
 import { randomSecret } from '../../identity/passwords';
 import { SYSTEM } from '../../operation/caller';
-import { notFound } from '../../operation/errors';
 import { sql } from '../../store/sql';
 import { dropUnwantedIndexes, hasWantedIndexes } from '../../store/table-changes';
 import { belongsTo } from '../../store/tables';
@@ -42,28 +41,12 @@ export async function ensureAdmin(
   return password;
 }
 
-async function userIdNamed({ reader, model }: Transaction, userName: string): Promise<string | undefined> {
+export async function userIdNamed(
+  { reader, model }: Transaction,
+  userName: string,
+): Promise<string | undefined> {
   const [found] = await reader.all<{ id: string }>(
     sql`SELECT id FROM sg_principal WHERE name = ${userName} AND ${belongsTo(model.user)}`,
   );
   return found?.id;
-}
-
-/** For whoever can open the database. It also unblocks the user. Returns the new password. */
-export function resetPassword(
-  engine: Engine,
-  userName: string,
-  password = randomSecret(15),
-): Promise<string> {
-  return engine.run((attempt) =>
-    engine.transact(attempt, engine.scopeOf(attempt.snapshot, SYSTEM), async (transaction) => {
-      const id = await userIdNamed(transaction, userName);
-      if (!id) throw notFound('User', userName);
-      await saveObjects(transaction, {
-        type: transaction.model.user,
-        entries: [{ id, input: { password, blocked: false } }],
-      });
-      return password;
-    }),
-  );
 }

@@ -6,7 +6,7 @@ import { valueLists } from '../../store/connection';
 import type { Database } from '../../store/database';
 import { integerLiteral, sql } from '../../store/sql';
 
-export const MAX_DENIALS = 500;
+const MAX_DENIALS = 500;
 
 const BATCH_MS = 5000;
 // Longer than any signature of an endpoint, and short enough for an index.

@@ -95,7 +95,7 @@ export class Feed {
         this.isReadQueued = false;
         if (this.timer) await this.read();
       })
-      .catch(ignore);
+      .catch(() => undefined);
   }
 
   /** Ends all subscriptions. It may be called twice. */
@@ -103,7 +103,7 @@ export class Feed {
     this.isClosed = true;
     await this.reading.waitForUnlock();
     for (const receiver of this.all()) receiver.end(shuttingDown());
-    await this.announcing.runExclusive(async () => this.timer && (await this.renew())).catch(ignore);
+    await this.announcing.runExclusive(async () => this.timer && (await this.renew())).catch(() => undefined);
     clearInterval(this.timer);
     this.timer = undefined;
   }
@@ -122,7 +122,7 @@ export class Feed {
       for (const receiver of this.all()) receiver.review();
     }
     if (now - doneAt.renew >= RENEW_MS && !this.announcing.isLocked())
-      this.announcing.runExclusive(() => this.renew()).catch(ignore);
+      this.announcing.runExclusive(() => this.renew()).catch(() => undefined);
   }
 
   private giveUp(): void {
@@ -179,5 +179,3 @@ export class Feed {
 function keyOf({ topic, userId }: Listener): string {
   return `${topic} ${userId}`;
 }
-
-function ignore(): void {}

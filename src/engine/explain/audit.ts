@@ -1,9 +1,7 @@
-import { Gate, isAdminOnly } from '../../access/gate';
-import { FLAGS, type Grant, maskOf } from '../../access/grants';
+import { Gate } from '../../access/gate';
 import { parseSignature, signatureOf } from '../../access/signature';
 import { distinct, entryOf } from '../../model/collections';
-import { typesDownstream } from '../../model/flows';
-import { linkedRelationshipsOf, type Model, type TypeModel } from '../../model/model';
+import type { Model, TypeModel } from '../../model/model';
 import { renderedAttributes } from '../../model/views';
 import { ANONYMOUS, type Caller } from '../../operation/caller';
 import { labelOf } from '../../operation/explanation';
@@ -11,6 +9,7 @@ import { type Endpoint, type Verb, VERBS } from '../../operation/operation';
 import type { Reader } from '../../store/connection';
 import { name, sql } from '../../store/sql';
 import type { Snapshot } from '../snapshots';
+import { type Finding, findingsOn, unknownHiddenAttributesOf } from './findings';
 
 export interface Audit {
   readonly audiences: readonly { readonly audience: string; readonly reaches: readonly Reach[] }[];
@@ -26,14 +25,6 @@ export interface Reach {
   readonly singleOnly: readonly Verb[];
   /** What a GET shows, by type, subtypes and nested objects included. */
   readonly shows: Readonly<Record<string, readonly string[]>>;
-}
-
-export interface Finding {
-  readonly kind: 'no_endpoint' | 'admin_only' | 'unreadable' | 'mixed_flags' | 'unknown_hidden_attribute';
-  /** Of the grant or relationship. */
-  readonly id: string;
-  readonly subject: string;
-  readonly text: string;
 }
 
 /** What callers other than admins can reach through the gate, and what looks like a mistake. */
@@ -140,58 +131,4 @@ function shownBy(root: TypeModel, view: string): Record<string, string[]> {
   show(root, false);
   for (const type of nested) show(type, true);
   return Object.fromEntries([...shown].map(([type, names]) => [type, [...names]]));
-}
-
-function findingsOn(model: Model, grant: Grant, readers: ReadonlyMap<string, string>): Finding[] {
-  const { endpoint } = parseSignature(model, grant.signature);
-  const [forAnonymous, forSignedIn] = [
-    grant.flags & maskOf(FLAGS.anonymous),
-    grant.flags & maskOf(FLAGS.authenticated),
-  ];
-  const someUserReads =
-    grant.visibleToPublic || grant.visibleToAuthenticated || grant.readerIds.some((id) => readers.has(id));
-  const checks: [Finding['kind'], unknown, string][] = [
-    ['no_endpoint', !endpoint, 'matches no endpoint'],
-    ['admin_only', endpoint && isAdminOnly(endpoint), 'has no effect, as this endpoint is for admins only'],
-    [
-      'unreadable',
-      forAnonymous && !grant.visibleToPublic,
-      'has flags for anonymous callers, who cannot read it',
-    ],
-    [
-      'unreadable',
-      forSignedIn && !someUserReads,
-      'has flags for signed-in users, but only admins can read it',
-    ],
-    [
-      'mixed_flags',
-      forAnonymous && forSignedIn,
-      'mixes anonymous and signed-in flags; split it, since every user can read a public grant',
-    ],
-  ];
-  return checks
-    .filter(([, applies]) => applies)
-    .map(([kind, , text]) => ({
-      kind,
-      id: grant.id,
-      subject: `Grant ${JSON.stringify(grant.signature)}`,
-      text,
-    }));
-}
-
-// A misspelled name hides nothing, and nothing else would say so.
-function unknownHiddenAttributesOf(model: Model): Finding[] {
-  return linkedRelationshipsOf(model).flatMap((relationship) =>
-    relationship.definition.hiddenAttributes
-      .filter(
-        (hidden) =>
-          !typesDownstream(model.flows, relationship).some(({ attributes }) => attributes.has(hidden)),
-      )
-      .map((hidden) => ({
-        kind: 'unknown_hidden_attribute',
-        id: relationship.id,
-        subject: `Relationship ${relationship.name}`,
-        text: `hides ${JSON.stringify(hidden)}, which no type that it passes rights to has`,
-      })),
-  );
 }

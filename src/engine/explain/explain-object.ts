@@ -1,26 +1,20 @@
 import { distinct } from '../../model/collections';
-import { modeOf, namesHiddenBy, pass, withDerived } from '../../model/flows';
-import { localAttribute } from '../../model/model';
+import { modeOf, namesHiddenBy, withDerived } from '../../model/flows';
 import { type Permission, PERMISSIONS, permissionsOf, RIGHTS } from '../../model/permissions';
 import { type Caller, isPrivileged, principalIdsOf } from '../../operation/caller';
 import {
   labelOf,
-  type Named,
   type ObjectExplanation,
   type PathBreak,
   type PathStep,
   type RightExplanation,
 } from '../../operation/explanation';
-import { idIn } from '../../operation/filter';
-import { valueOf } from '../../operation/result';
-import { findObjects, requireObject } from '../read/find';
-import { readLinks } from '../read/links';
+import { requireObject } from '../read/find';
 import type { ReadScope } from '../read/scope';
 import { type Edge, loadAccessGraph, type Source, type Vertex } from './access-graph';
+import { breakOf, overrideOn } from './find-break';
 import { givingPath, nearestPath, overriddenPath, type Path } from './find-path';
-
-/** The user and their groups, each with the chain of groups that leads to it. */
-export type Memberships = ReadonlyMap<string, { readonly named: Named; readonly chain: readonly Named[] }>;
+import type { Memberships } from './memberships';
 
 /** `scope` is the admin's who asks, and `subject` the caller whom the question is about. */
 export async function explainObject(
@@ -38,31 +32,6 @@ export async function explainObject(
   const rights = PERMISSIONS.map((permission) => explainer.right(permission));
   const mayHide = !isPrivileged(subject) && object.visibleTo === undefined;
   return { object: object.named, rights, hiddenAttributes: mayHide ? hiddenAttributesOf(object) : [] };
-}
-
-export async function loadMemberships(scope: ReadScope, subject: Caller): Promise<Memberships> {
-  const { principal } = scope.model;
-  const ids = principalIdsOf(subject);
-  const nameAttribute = localAttribute(principal, 'name');
-  const found = await findObjects(scope, principal, idIn(principal, ids), { attributes: [nameAttribute] });
-  const named = new Map(
-    found.map((one) => [
-      one.id,
-      { id: one.id, type: one.type.name, name: valueOf(one, nameAttribute) as string | null },
-    ]),
-  );
-  const groups = principal.attributes.get('groups');
-  const links = groups?.category === 'remote' ? await readLinks(scope.reader, groups, ids) : [];
-
-  const user = named.get(ids[0] ?? '');
-  const memberships = new Map(user ? [[user.id, { named: user, chain: [] as Named[] }]] : []);
-  for (const [id, { chain }] of memberships) {
-    for (const { holderId, otherId } of links) {
-      const group = holderId === id && !memberships.has(otherId) ? named.get(otherId) : undefined;
-      if (group) memberships.set(otherId, { named: group, chain: [...chain, group] });
-    }
-  }
-  return memberships;
 }
 
 function hiddenAttributesOf(object: Vertex): ObjectExplanation['hiddenAttributes'] {
@@ -181,62 +150,4 @@ class Explainer {
 
 function visibilityStep({ named, visibleTo }: Vertex): PathStep {
   return { kind: 'visibility', object: named, text: `${labelOf(named)} is visible to ${visibleTo}` };
-}
-
-function overrideOn({ edges }: Path): { found: PathBreak; reached: number } {
-  const reached = edges.findIndex(({ receiver }) => receiver.isSpecific);
-  return { found: overrideAt(edges[reached] as Edge), reached };
-}
-
-function overrideAt({ flow, receiver: { named, sources } }: Edge): PathBreak {
-  const text =
-    sources[0]?.kind === 'self'
-      ? `Only read flows on from ${labelOf(named)}`
-      : `${labelOf(named)} has its own access entry for the user, so it inherits nothing`;
-  return { reason: 'entry_overrides', object: named, relationship: flow.relationship.name, text };
-}
-
-/** Follows a path to where it loses the right for good. `reached` is the number of links before that. */
-function breakOf({ start, edges }: Path, permission: Permission): { found: PathBreak; reached: number } {
-  const right = RIGHTS[permission];
-  const object = start.named;
-  let rights = start.own;
-  let reached = 0;
-  let found: PathBreak =
-    start.sources.length === 0
-      ? {
-          reason: 'only_visible',
-          object,
-          text: `Visibility gives only read on ${labelOf(object)}, and passes nothing on`,
-        }
-      : {
-          reason: 'not_held',
-          object,
-          text: `That does not include ${permission}`,
-        };
-  for (const [index, edge] of edges.entries()) {
-    if (rights === 0) break;
-    const passed = edge.receiver.isSpecific ? 0 : pass(edge.flow, rights);
-    const isLost = (rights & right) !== 0 || (edge.flow.add & right) !== 0 || passed === 0;
-    if (isLost && !(passed & right)) [found, reached] = [breakAt(edge, permission, rights), index];
-    rights = passed | edge.receiver.own;
-  }
-  return { found, reached };
-}
-
-function breakAt(edge: Edge, permission: Permission, rights: number): PathBreak {
-  const { flow, giver, receiver, isIdle } = edge;
-  const { relationship } = flow;
-  const at = { object: receiver.named, relationship: relationship.name };
-  const link = `from ${labelOf(giver.named)} to ${labelOf(receiver.named)}`;
-  if (isIdle)
-    return { ...at, reason: 'no_propagation', text: `${relationship.name} passes no rights ${link}` };
-  if (modeOf(relationship, permission) === 'REMOVE')
-    return { ...at, reason: 'link_removes', text: `${relationship.name} removes ${permission} ${link}` };
-  if (pass(flow, rights) & RIGHTS[permission]) return overrideAt(edge);
-  return {
-    ...at,
-    reason: 'not_held',
-    text: `${relationship.name} only keeps ${permission} ${link}, and the user does not have it there`,
-  };
 }

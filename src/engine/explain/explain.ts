@@ -5,8 +5,9 @@ import type { Explanation } from '../../operation/explanation';
 import type { Endpoint, Verb } from '../../operation/operation';
 import type { ReadScope } from '../read/scope';
 import type { Snapshot } from '../snapshots';
-import { explainObject, loadMemberships } from './explain-object';
+import { explainObject } from './explain-object';
 import { explainRequest } from './explain-request';
+import { loadMemberships } from './memberships';
 
 export interface Question {
   /** An id, name or e-mail address. Without one, the question is about an anonymous caller. */

@@ -1,12 +1,9 @@
 import type { SchemaDefinition } from '../../model/definition';
-import { buildEditedModel } from '../../model/follow-renames';
-import type { Model } from '../../model/model';
 import { SYSTEM } from '../../operation/caller';
 import { refusalOf } from '../../store/faults';
 import { advanceRevision, readRevisions } from '../../store/revisions';
 import type { Engine } from '../engine';
 import { publishEvents } from '../events/publish';
-import { applyModel } from '../schema/change-schema';
 import { runAfterHooks } from './after-hooks';
 import { afterHookOf, settle } from './hooks';
 import type { Change } from './journal';
@@ -19,7 +16,10 @@ export class BulkWrite {
   /** What the after-hooks need, for the objects that have one. */
   readonly afterCommit = new Map<string, Change>();
 
-  constructor(public transaction: Transaction) {
+  constructor(
+    private readonly engine: Engine,
+    public transaction: Transaction,
+  ) {
     transaction.journal.onlyAddsLinks = true;
   }
 
@@ -28,15 +28,10 @@ export class BulkWrite {
   }
 
   /** Adds to the schema in this transaction, so that a failure later on takes the addition back. */
-  async extendSchema(definition: SchemaDefinition, check: (model: Model) => void): Promise<void> {
+  async extendSchema(definition: SchemaDefinition): Promise<void> {
     const { model: before, reader, request, journal } = this.transaction;
-    const model = buildEditedModel(before, definition);
-    check(model);
-    await applyModel(reader, before, model, {
-      allowDataLoss: false,
-      author: request,
-      cipher: request.cipher,
-    });
+    const options = { allowDataLoss: false, author: request };
+    const { model } = await this.engine.schema.applyEdit(reader, before, () => definition, options);
     journal.outdates.add('schema');
     this.transaction = { ...this.transaction, model };
   }
@@ -72,7 +67,7 @@ export async function bulkWrite<T>(engine: Engine, work: (write: BulkWrite) => P
     .write('exclusive', async (connection) => {
       const { schema } = await readRevisions(connection);
       const model = engine.snapshots.modelAt(schema) ?? (await engine.snapshots.loadModel(connection));
-      const write = new BulkWrite(newTransaction({ ...scope, model }, connection));
+      const write = new BulkWrite(engine, newTransaction({ ...scope, model }, connection));
       const outcome = {
         result: await work(write),
         afterCommit: write.afterCommit,

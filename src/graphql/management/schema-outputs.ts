@@ -75,7 +75,7 @@ export class SchemaRemoteAttribute {
 }
 
 @ObjectType()
-export class SchemaInheritedAttribute {
+class SchemaInheritedAttribute {
   @Field(() => String) name!: string;
   @Field(() => String, { description: 'The type that it comes from. Node stands for what every object has.' })
   declaredBy!: string;
@@ -106,7 +106,7 @@ export class SchemaGrant {
 }
 
 @ObjectType()
-export class SchemaMethodParameter {
+class SchemaMethodParameter {
   @Field(() => String) name!: string;
   @Field(() => String, optional) parameterType!: string | null;
   @Field(() => String, optional) description!: string | null;

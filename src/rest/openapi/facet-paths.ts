@@ -11,9 +11,9 @@ import { listEnvelope } from './responses';
 import { SERVICES_TAG } from './service-paths';
 import {
   COUNT,
+  type Details,
   listOf,
   objectOf,
-  type Operation,
   orNull,
   type Parameter,
   type Response,
@@ -21,8 +21,6 @@ import {
   TEXT,
 } from './specification';
 import { outputValue } from './value-schemas';
-
-type Details = Omit<Operation, 'operationId' | 'tags'>;
 
 const NUMBER = orNull({ type: 'number' });
 

@@ -4,7 +4,7 @@ import { REST_BASE } from '../route';
 import type { Draft } from './draft';
 import { options } from './query-parameters';
 import { envelope } from './responses';
-import { json, jsonBody, objectOf, type Operation, orNull, TEXT } from './specification';
+import { type Details, json, jsonBody, objectOf, orNull, TEXT } from './specification';
 import { described, inputValue } from './value-schemas';
 
 export const GLOBAL_METHODS_TAG = 'Global methods';
@@ -29,10 +29,7 @@ export function addMethodPaths(draft: Draft, type: TypeModel | undefined): void 
   }
 }
 
-function detailsOf(
-  draft: Draft,
-  { name, definition, parameters }: Method,
-): Omit<Operation, 'operationId' | 'tags'> {
+function detailsOf(draft: Draft, { name, definition, parameters }: Method): Details {
   const { summary, description, httpVerb, returnRawResult } = definition;
   const result = 'What the method returns';
   const depth = options(draft, '_outputNestingDepth');

@@ -13,7 +13,7 @@ import { attributeInput, inputSchema, isWritable } from './input-schemas';
 import { attributeSchema, viewSchema } from './output-schemas';
 import { filters, LISTING, options, RENDERING } from './query-parameters';
 import { created, cutNotice, done, envelope, listEnvelope, VERSION_HEADER } from './responses';
-import { jsonBody, listOf, objectOf, type Operation, type Schema, TEXT } from './specification';
+import { type Details, jsonBody, listOf, objectOf, type Operation, type Schema, TEXT } from './specification';
 
 /** A URL that addresses objects, before any view. */
 export interface Place {
@@ -23,8 +23,6 @@ export interface Place {
   readonly name: string;
   readonly tag: string;
 }
-
-type Details = Omit<Operation, 'operationId' | 'tags'>;
 
 export function addObjectPaths(draft: Draft, type: TypeModel): void {
   const { name } = type;

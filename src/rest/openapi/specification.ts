@@ -52,6 +52,9 @@ export interface Operation {
   readonly 'x-signature'?: string;
 }
 
+/** An operation before it is named and filed. */
+export type Details = Omit<Operation, 'operationId' | 'tags'>;
+
 export type SecurityRequirement = Readonly<Record<string, readonly string[]>>;
 
 export interface SecurityScheme {

@@ -7,7 +7,7 @@ export interface ScriptFunction {
   readonly parameters: string;
   readonly description: string;
   /** The least number of arguments. */
-  readonly needs?: number;
+  readonly needs: number;
   /** From this position on, StructrScript passes its arguments unevaluated, and JavaScript may pass functions. */
   readonly lazyFrom?: number;
   /** From this position on, StructrScript reads calls as predicates. */
