@@ -1,19 +1,5 @@
 import { type Attribute, isLocal, isRemote, type LocalAttribute, type Type } from './schema';
-
-const SET_BY_SERVER = new Set(
-  'id type createdBy createdDate lastModifiedBy lastModifiedDate ownerId path isExported size checksum'.split(
-    ' ',
-  ),
-);
-const CONSTANT = new Set(['isUser', 'isGroup', 'isFile', 'isFolder', 'isImage']);
-const HINTED_KINDS: Readonly<Record<string, string>> = {
-  string: 'String',
-  int: 'Integer',
-  long: 'Long',
-  double: 'Double',
-  boolean: 'Boolean',
-  date: 'Date',
-};
+import { CONSTANT_ATTRIBUTES, HINTED_KINDS, SET_BY_SERVER } from './server-constants';
 
 /** The kind of one value. A function without a type hint, and a notion, give `Json`. */
 export function elementKindOf({ kind, typeHint }: LocalAttribute): string {
@@ -43,7 +29,7 @@ export function isEditable(attribute: Attribute): boolean {
   if (isRemote(attribute)) return true;
   const { kind, name, isBuiltIn, writeFunction } = attribute;
   if (kind === 'Function') return Boolean(writeFunction);
-  return kind !== 'Count' && !kind.endsWith('Notion') && !(isBuiltIn && SET_BY_SERVER.has(name));
+  return kind !== 'Count' && !kind.endsWith('Notion') && !(isBuiltIn && SET_BY_SERVER.includes(name));
 }
 
 export function isFilterable(attribute: Attribute): boolean {
@@ -63,7 +49,10 @@ export function contentAttributesOf({ attributes }: Type): Attribute[] {
     isRemote(attribute) ? (attribute.toMany ? 3 : 2) : attribute.name === 'name' ? 0 : 1;
   return attributes
     .filter((attribute) => attribute.name === 'name' || attribute.declaredBy !== 'Node')
-    .filter((attribute) => !(isLocal(attribute) && attribute.isBuiltIn && CONSTANT.has(attribute.name)))
+    .filter(
+      (attribute) =>
+        !(isLocal(attribute) && attribute.isBuiltIn && CONSTANT_ATTRIBUTES.includes(attribute.name)),
+    )
     .sort((a, b) => rank(a) - rank(b));
 }
 

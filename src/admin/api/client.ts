@@ -102,8 +102,8 @@ export async function graphql<T>(query: string, variables?: object): Promise<T> 
   return data;
 }
 
-export async function download(path: string, fileName: string, headers = {}): Promise<void> {
-  const response = await send('GET', REST_ROOT + path, undefined, headers);
+export async function download(path: string, fileName: string): Promise<void> {
+  const response = await send('GET', REST_ROOT + path);
   const url = URL.createObjectURL(await response.blob());
   Object.assign(document.createElement('a'), { href: url, download: fileName }).click();
   setTimeout(() => URL.revokeObjectURL(url), 60_000);

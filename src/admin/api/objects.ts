@@ -11,7 +11,7 @@ export interface Ref {
 
 export type Row = Ref & Readonly<Record<string, unknown>>;
 
-export const ID_PATTERN = /^[0-9a-f]{32}$/;
+const ID_PATTERN = /^[0-9a-f]{32}$/;
 
 export function labelOf(schema: Schema, object: Ref): string {
   if (object.name) return object.name;

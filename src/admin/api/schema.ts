@@ -1,8 +1,8 @@
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
 import { createContext, use } from 'react';
 import { graphql } from './client';
+import { HOOK_NAMES, RIGHTS } from './server-constants';
 
-export const RIGHTS = ['read', 'write', 'delete', 'accessControl'] as const;
 export type Right = (typeof RIGHTS)[number];
 export const RIGHT_LABELS = {
   read: 'Read',
@@ -243,7 +243,7 @@ export function kindLabel(attribute: Attribute): string {
 }
 
 export function isHook({ name, declaredBy }: Pick<Method, 'name' | 'declaredBy'>): boolean {
-  return declaredBy !== null && /^(on|after)(Create|Save|Delete)/.test(name);
+  return declaredBy !== null && HOOK_NAMES.some((hook) => name.startsWith(hook));
 }
 
 export function splitNames(text: string | null): string[] {

@@ -1,10 +1,10 @@
 import { useQuery } from '@tanstack/react-query';
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import { rest } from '../api/client';
 import type { Denial } from '../api/queries';
 import { whyPath } from '../security/caller';
-import { GrantDialog } from '../security/grant-dialog';
-import { Button, ButtonLink } from '../ui/button';
+import { AddGrantButton } from '../security/grant-dialog';
+import { ButtonLink } from '../ui/button';
 import { Notice } from '../ui/feedback';
 import { credentials } from './outside-client';
 
@@ -25,7 +25,6 @@ export function refusedFrom({ signature, verb }: { signature?: string; verb?: st
 /** The server's record of the denial says who the caller was, which a token does not. */
 export function DeniedNotice({ refused, path }: { refused: Refused; path?: string }): ReactNode {
   const { signature, verb, isAnonymous } = refused;
-  const [isGranting, setGranting] = useState(false);
   const { data: denial } = useQuery({
     queryKey: ['denial', refused],
     queryFn: async () =>
@@ -51,15 +50,12 @@ export function DeniedNotice({ refused, path }: { refused: Refused; path?: strin
         denial && (
           <>
             {path !== undefined && <ButtonLink to={whyPath(denial.user, { verb, path })}>Why?</ButtonLink>}
-            <Button tone="primary" onClick={() => setGranting(true)}>
-              Add grant…
-            </Button>
+            <AddGrantButton missing={denial} />
           </>
         )
       }
     >
       The caller has no grant for {what}.
-      {isGranting && denial && <GrantDialog missing={denial} onClose={() => setGranting(false)} />}
     </Notice>
   );
 }

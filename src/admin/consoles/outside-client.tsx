@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { reach } from '../api/client';
 import { createStore, useStore } from '../state/store';
-import { Input, Segments } from '../ui/form';
+import { Input, Segments } from '../ui/inputs';
 
 interface Credentials {
   readonly kind: 'anonymous' | 'password' | 'token';

@@ -8,8 +8,8 @@ import { showsVisibilityFlags, theme } from '../state/settings';
 import { useStore } from '../state/store';
 import { ButtonLink } from '../ui/button';
 import { Empty, Loaded, Notice } from '../ui/feedback';
-import { Checkbox, Segments } from '../ui/form';
 import { counted, formatBytes, formatNumber } from '../ui/format';
+import { Checkbox, Segments } from '../ui/inputs';
 import { Card, Page } from '../ui/page';
 import { Deployment } from './deployment';
 

@@ -8,8 +8,10 @@ import { Button } from '../ui/button';
 import { Dialog } from '../ui/dialog';
 import { Badge, Notice, Spinner, type Tone } from '../ui/feedback';
 import { FileDrop } from '../ui/file-drop';
-import { Checkbox, Form } from '../ui/form';
+import { Form } from '../ui/form';
+import { Checkbox } from '../ui/inputs';
 import { Card } from '../ui/page';
+import { Table } from '../ui/table';
 
 interface Report {
   readonly dryRun: boolean;
@@ -150,28 +152,17 @@ function ImportDialog({ onClose }: { onClose: () => void }): ReactNode {
           </Notice>
         )}
         {entries.length > 0 && (
-          <div className="table-frame">
-            <table aria-label="Report">
-              <thead>
-                <tr>
-                  <th>Outcome</th>
-                  <th>Subject</th>
-                  <th>Details</th>
-                </tr>
-              </thead>
-              <tbody>
-                {entries.map(({ outcome, subject, text }, index) => (
-                  <tr key={index}>
-                    <td>
-                      <Badge tone={OUTCOMES[outcome]}>{outcome}</Badge>
-                    </td>
-                    <td>{subject}</td>
-                    <td className="wrap">{text}</td>
-                  </tr>
-                ))}
-              </tbody>
-            </table>
-          </div>
+          <Table label="Report" columns={['Outcome', 'Subject', 'Details']}>
+            {entries.map(({ outcome, subject, text }, index) => (
+              <tr key={index}>
+                <td>
+                  <Badge tone={OUTCOMES[outcome]}>{outcome}</Badge>
+                </td>
+                <td>{subject}</td>
+                <td className="wrap">{text}</td>
+              </tr>
+            ))}
+          </Table>
         )}
       </Form>
     </Dialog>

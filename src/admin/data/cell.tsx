@@ -49,7 +49,7 @@ export function Cell({ attribute, value }: { attribute?: Attribute; value: unkno
   );
 }
 
-export function Links({ objects }: { objects: readonly Ref[] }): ReactNode {
+function Links({ objects }: { objects: readonly Ref[] }): ReactNode {
   const schema = useSchema();
   return (
     <span className="badges">

@@ -7,7 +7,7 @@ import { type Attribute, familyOf, isLocal, type Type, useSchema } from '../api/
 import { chosenColumns } from '../state/settings';
 import { useStore } from '../state/store';
 import { Button } from '../ui/button';
-import { Checkbox } from '../ui/form';
+import { Checkbox } from '../ui/inputs';
 
 const SHOWN_AT_FIRST = 24;
 const QUIET = ['checksum', 'includeInFrontendExport', 'isExported', 'useAsJavascriptLibrary'];

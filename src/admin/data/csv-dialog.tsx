@@ -6,12 +6,12 @@ import { refresh } from '../api/queries';
 import { isLocal, type Schema, type Type, typeNamed, useSchema } from '../api/schema';
 import { withQuery } from '../state/url';
 import { useAction } from '../ui/action';
-import { Button } from '../ui/button';
 import { Dialog } from '../ui/dialog';
 import { Loaded, Notice } from '../ui/feedback';
 import { FileDrop } from '../ui/file-drop';
-import { Checkbox, Field, Form, type Option, Select } from '../ui/form';
+import { Field, Form } from '../ui/form';
 import { counted, formatDate } from '../ui/format';
+import { Checkbox, type Option, Select } from '../ui/inputs';
 import { toast } from '../ui/toast';
 import { textOf } from './cell';
 
@@ -110,6 +110,9 @@ export function CsvDialog({ type, onClose }: { type: Type; onClose: () => void }
       <Form
         action={action}
         onSubmit={load}
+        onCancel={onClose}
+        submit={rowCount > 0 ? `Import ${counted(rowCount, 'row')}` : 'Import'}
+        canSubmit={rowCount > 0}
         footer={
           <>
             {hasIds && (
@@ -118,10 +121,6 @@ export function CsvDialog({ type, onClose }: { type: Type; onClose: () => void }
               </Checkbox>
             )}
             <span className="grow" />
-            <Button onClick={onClose}>Cancel</Button>
-            <Button type="submit" tone="primary" isBusy={action.isBusy} disabled={rowCount === 0}>
-              Import {rowCount > 0 && counted(rowCount, 'row')}
-            </Button>
           </>
         }
       >

@@ -6,8 +6,8 @@ import { useAdmin } from '../api/queries';
 import { familyOf, findType, useSchema } from '../api/schema';
 import { ButtonLink } from '../ui/button';
 import { Empty } from '../ui/feedback';
-import { Input } from '../ui/form';
 import { formatNumber, matches } from '../ui/format';
+import { Input } from '../ui/inputs';
 import { ObjectDialog } from './object-dialog';
 import { TypePage } from './type-page';
 

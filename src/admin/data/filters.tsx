@@ -14,8 +14,9 @@ import { setParameters } from '../state/url';
 import { useAction } from '../ui/action';
 import { Button } from '../ui/button';
 import { Dialog } from '../ui/dialog';
-import { Field, Form, Select } from '../ui/form';
+import { Field, Form } from '../ui/form';
 import { formatDate } from '../ui/format';
+import { Select } from '../ui/inputs';
 import { Chip, ObjectPicker, useObject } from '../ui/object-picker';
 import { ElementInput } from './value-input';
 
@@ -165,11 +166,7 @@ function FilterDialog({
         action={action}
         onSubmit={add}
         locate={() => (needsValue(operator) ? 'value' : undefined)}
-        footer={
-          <Button type="submit" tone="primary" isBusy={action.isBusy}>
-            Apply
-          </Button>
-        }
+        submit="Apply"
       >
         <div className="pair">
           <Field label="Attribute">

@@ -126,22 +126,18 @@ export function ObjectForm({
       locate={({ type: holder, property }) =>
         editable.find(({ name }) => name === property && (!holder || isA(schema, type, holder)))?.name
       }
+      onCancel={onClose}
+      submit={object ? 'Save' : 'Create'}
       footer={
-        <>
-          {object && (
-            <Button
-              icon={Trash2}
-              className="button quiet destructive"
-              onClick={() => action.run(() => deleteObjects(schema, type, [object]).then(onClose))}
-            >
-              Delete
-            </Button>
-          )}
-          <Button onClick={onClose}>Cancel</Button>
-          <Button type="submit" tone="primary" isBusy={action.isBusy}>
-            {object ? 'Save' : 'Create'}
+        object && (
+          <Button
+            icon={Trash2}
+            className="button quiet destructive"
+            onClick={() => action.run(() => deleteObjects(schema, type, [object]).then(onClose))}
+          >
+            Delete
           </Button>
-        </>
+        )
       }
     >
       {object && isA(schema, type, 'File') && <FileContent file={object} />}

@@ -5,8 +5,8 @@ import { type Attribute, kindLabel } from '../api/schema';
 import { pageSize } from '../state/settings';
 import { useStore } from '../state/store';
 import { pageIn, setParameters, useParameters } from '../state/url';
-import { Select } from '../ui/form';
-import { Pager } from '../ui/page';
+import { Select } from '../ui/inputs';
+import { Pager } from '../ui/table';
 
 export function usePageSize(): number {
   return useStore(pageSize);

@@ -4,7 +4,6 @@ import type { Ref } from '../api/objects';
 import { refresh } from '../api/queries';
 import { isLocal, type Type } from '../api/schema';
 import { useAction } from '../ui/action';
-import { Button } from '../ui/button';
 import { Dialog } from '../ui/dialog';
 import { FileDrop } from '../ui/file-drop';
 import { Field, Form } from '../ui/form';
@@ -59,14 +58,9 @@ export function UploadDialog({ type, onClose }: { type: Type; onClose: () => voi
         action={action}
         onSubmit={upload}
         locate={({ property }) => property}
-        footer={
-          <>
-            <Button onClick={onClose}>Cancel</Button>
-            <Button type="submit" tone="primary" isBusy={action.isBusy} disabled={files.length === 0}>
-              Upload
-            </Button>
-          </>
-        }
+        onCancel={onClose}
+        submit="Upload"
+        canSubmit={files.length > 0}
       >
         <FileDrop label="Files" multiple chosen={files} onChange={setFiles} />
         <Field label="Folder" hint="Without one, they lie at the top level.">

@@ -3,7 +3,8 @@ import { type ReactNode, useState } from 'react';
 import { elementKindOf, isArray } from '../api/attributes';
 import { type LocalAttribute, splitNames } from '../api/schema';
 import { Button, IconButton } from '../ui/button';
-import { Checkbox, Input, Select, TextArea, Unlabelled, useControlProps } from '../ui/form';
+import { Unlabelled, useControlProps } from '../ui/form';
+import { Checkbox, Input, Select, TextArea } from '../ui/inputs';
 import { textOf } from './cell';
 
 /** A value as the form holds it: text, which the server parses, or a list of such. */

@@ -1,16 +1,16 @@
 import { useQuery } from '@tanstack/react-query';
 import { EyeOff, ShieldX } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import { isNumeric } from '../api/attributes';
 import { type ErrorBody, rest } from '../api/client';
 import { labelOf, type Ref, type Row } from '../api/objects';
 import { type Type, useSchema } from '../api/schema';
 import { userOf, whyPath } from '../security/caller';
-import { GrantDialog } from '../security/grant-dialog';
+import { AddGrantButton } from '../security/grant-dialog';
 import { pageIn, setParameters, useParameters, withQuery } from '../state/url';
-import { Button, ButtonLink } from '../ui/button';
+import { ButtonLink } from '../ui/button';
 import { Badge, Empty, Loaded, Notice } from '../ui/feedback';
-import { Select } from '../ui/form';
+import { Select } from '../ui/inputs';
 import { Cell } from './cell';
 import { SortHeader, TablePager, usePageSize } from './table-parts';
 
@@ -147,7 +147,6 @@ function Rows({
 }
 
 function Refusal({ status, body, viewer, path }: Answer & { viewer: Ref; path: string }): ReactNode {
-  const [isGranting, setGranting] = useState(false);
   const { signature, verb } = body.errors?.[0] ?? {};
   return (
     <div className="card grow centered">
@@ -155,21 +154,17 @@ function Refusal({ status, body, viewer, path }: Answer & { viewer: Ref; path: s
         icon={ShieldX}
         title={`${status} ${body.message}`}
         action={
-          signature && (
+          signature &&
+          verb && (
             <div className="row">
               <ButtonLink to={whyPath(viewer, { path })}>Why?</ButtonLink>
-              <Button tone="primary" onClick={() => setGranting(true)}>
-                Add grant…
-              </Button>
+              <AddGrantButton missing={{ signature, verb, user: userOf(viewer) }} />
             </div>
           )
         }
       >
         {signature && `They lack a grant for ${verb} on ${signature}.`}
       </Empty>
-      {isGranting && signature && verb && (
-        <GrantDialog missing={{ signature, verb, user: userOf(viewer) }} onClose={() => setGranting(false)} />
-      )}
     </div>
   );
 }

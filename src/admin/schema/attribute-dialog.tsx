@@ -1,11 +1,13 @@
 import type { ReactNode } from 'react';
 import { savePart } from '../api/change-schema';
 import type { LocalAttribute, Type } from '../api/schema';
+import { HINTED_KINDS, KINDS, LISTABLE_KINDS } from '../api/server-constants';
 import { useAction } from '../ui/action';
-import { Button } from '../ui/button';
 import { Code } from '../ui/code';
 import { Dialog } from '../ui/dialog';
-import { Checkbox, differenceOf, Field, Form, Input, type Locate, Select, useDraft } from '../ui/form';
+import { differenceOf, useDraft } from '../ui/draft';
+import { Field, Form, type Locate } from '../ui/form';
+import { Checkbox, Input, Select } from '../ui/inputs';
 import { toast } from '../ui/toast';
 import { DeleteButton, isNameProblem } from './parts';
 
@@ -16,9 +18,6 @@ export const FLAGS = [
   { key: 'indexed', label: 'Indexed', effect: 'faster search and sorting' },
   { key: 'readOnly', label: 'Read-only', effect: 'only admins set it' },
 ] as const;
-
-const LISTABLE = ['String', 'Integer', 'Long', 'Double', 'Boolean', 'Date', 'Enum'];
-const KINDS = [...LISTABLE, 'Password', 'Encrypted', 'Function', 'Count', 'Notion', 'IdNotion'];
 
 const PATTERN = ['Format', 'A regular expression for the whole value, or multi-line.'];
 const INTERVAL = ['Range', 'An interval such as [1,5], ]0,1[ or [0,].'];
@@ -37,7 +36,7 @@ const FORMATS: Readonly<Record<string, string[]>> = {
 };
 
 function flagsFor(kind: string): (typeof FLAGS)[number][] {
-  const isStoredPlainly = LISTABLE.includes(kind);
+  const isStoredPlainly = LISTABLE_KINDS.includes(kind);
   return FLAGS.filter(
     ({ key }) =>
       isStoredPlainly || key === 'readOnly' || (key === 'notNull' && kind !== 'Function' && kind !== 'Count'),
@@ -72,7 +71,7 @@ export function AttributeDialog({
   });
   const { name, kind } = draft;
   const [formatLabel, formatHint] = FORMATS[kind] ?? [];
-  const [isFunction, isPlain] = [kind === 'Function', LISTABLE.includes(kind)];
+  const [isFunction, isPlain] = [kind === 'Function', LISTABLE_KINDS.includes(kind)];
   const members = type.attributes.map((one) => one.name);
 
   // What the form does not show for this kind is cleared.
@@ -123,24 +122,20 @@ export function AttributeDialog({
         isDirty={isDirty}
         onSubmit={save}
         locate={locate}
+        onCancel={onClose}
+        submit="Save"
         footer={
-          <>
-            {attribute && (
-              <DeleteButton
-                action={action}
-                part="Attribute"
-                id={attribute.id}
-                what={`the attribute ${attribute.name}`}
-                onDeleted={onClose}
-              >
-                It leaves all views, and its grants go with it.
-              </DeleteButton>
-            )}
-            <Button onClick={onClose}>Cancel</Button>
-            <Button type="submit" tone="primary" isBusy={action.isBusy}>
-              Save
-            </Button>
-          </>
+          attribute && (
+            <DeleteButton
+              action={action}
+              part="Attribute"
+              id={attribute.id}
+              what={`the attribute ${attribute.name}`}
+              onDeleted={onClose}
+            >
+              It leaves all views, and its grants go with it.
+            </DeleteButton>
+          )
         }
       >
         <div className="pair">
@@ -215,7 +210,7 @@ export function AttributeDialog({
               <Select
                 value={draft.typeHint}
                 onChange={(typeHint) => change({ typeHint })}
-                options={[['', 'Any JSON'], 'string', 'int', 'long', 'double', 'boolean', 'date']}
+                options={[['', 'Any JSON'], ...Object.keys(HINTED_KINDS)]}
               />
             </Field>
           </>

@@ -3,7 +3,7 @@ import { type ReactNode, useState } from 'react';
 import { kindLabel, type LocalAttribute, type Type } from '../api/schema';
 import { Button } from '../ui/button';
 import { Badge, Empty } from '../ui/feedback';
-import { onRowClick } from '../ui/page';
+import { onRowClick, Table } from '../ui/table';
 import { AttributeDialog, FLAGS } from './attribute-dialog';
 
 export function LocalAttributesTab({ type }: { type: Type }): ReactNode {
@@ -23,46 +23,33 @@ export function LocalAttributesTab({ type }: { type: Type }): ReactNode {
           Every object already has an id, a name, an owner and its dates.
         </Empty>
       ) : (
-        <div className="table-frame">
-          <table>
-            <thead>
-              <tr>
-                <th>Name</th>
-                <th>Kind</th>
-                <th>Format</th>
-                <th>Default</th>
-                <th>Flags</th>
-              </tr>
-            </thead>
-            <tbody>
-              {type.localAttributes.map((attribute) => (
-                <tr
-                  key={attribute.id}
-                  {...(!attribute.isBuiltIn && {
-                    className: 'opens',
-                    onClick: onRowClick(() => setEditing(attribute)),
-                  })}
-                >
-                  <td title={attribute.description ?? undefined}>
-                    {attribute.isBuiltIn ? (
-                      attribute.name
-                    ) : (
-                      <button type="button" className="link" onClick={() => setEditing(attribute)}>
-                        {attribute.name}
-                      </button>
-                    )}
-                  </td>
-                  <td>{kindLabel(attribute)}</td>
-                  <td className="mono">{attribute.format ?? attribute.readFunction}</td>
-                  <td className="mono">{attribute.defaultValue}</td>
-                  <td>
-                    <Flags attribute={attribute} />
-                  </td>
-                </tr>
-              ))}
-            </tbody>
-          </table>
-        </div>
+        <Table columns={['Name', 'Kind', 'Format', 'Default', 'Flags']}>
+          {type.localAttributes.map((attribute) => (
+            <tr
+              key={attribute.id}
+              {...(!attribute.isBuiltIn && {
+                className: 'opens',
+                onClick: onRowClick(() => setEditing(attribute)),
+              })}
+            >
+              <td title={attribute.description ?? undefined}>
+                {attribute.isBuiltIn ? (
+                  attribute.name
+                ) : (
+                  <button type="button" className="link" onClick={() => setEditing(attribute)}>
+                    {attribute.name}
+                  </button>
+                )}
+              </td>
+              <td>{kindLabel(attribute)}</td>
+              <td className="mono">{attribute.format ?? attribute.readFunction}</td>
+              <td className="mono">{attribute.defaultValue}</td>
+              <td>
+                <Flags attribute={attribute} />
+              </td>
+            </tr>
+          ))}
+        </Table>
       )}
       {editing && (
         <AttributeDialog

@@ -2,12 +2,15 @@ import { Play, Plus, X } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { savePart } from '../api/change-schema';
 import { isHook, type Method, type Type } from '../api/schema';
+import { METHOD_VERBS } from '../api/server-constants';
 import { setParameters } from '../state/url';
 import { useAction } from '../ui/action';
 import { Button, IconButton } from '../ui/button';
 import { Code } from '../ui/code';
+import { differenceOf, useDraft } from '../ui/draft';
 import { Notice } from '../ui/feedback';
-import { Checkbox, differenceOf, Field, Form, Input, Select, useDraft } from '../ui/form';
+import { Field, Form } from '../ui/form';
+import { Checkbox, Input, Select } from '../ui/inputs';
 import { toast } from '../ui/toast';
 import { DeleteButton, isNameProblem } from './parts';
 import { RunDialog } from './run-dialog';
@@ -75,6 +78,7 @@ export function MethodForm({ type, method }: { type?: Type; method?: Method }): 
           if (problem.token === 'syntax_error') return 'source';
           return isNameProblem(problem) ? (/parameter name/.test(message) ? undefined : 'name') : undefined;
         }}
+        submit="Save method"
         footer={
           <>
             {method && (
@@ -93,9 +97,6 @@ export function MethodForm({ type, method }: { type?: Type; method?: Method }): 
                 {isDirty ? 'Save and run…' : 'Run…'}
               </Button>
             )}
-            <Button type="submit" tone="primary" isBusy={action.isBusy}>
-              Save method
-            </Button>
           </>
         }
       >
@@ -131,7 +132,7 @@ export function MethodForm({ type, method }: { type?: Type; method?: Method }): 
                 aria-label="HTTP verb"
                 value={draft.httpVerb}
                 onChange={(httpVerb) => change({ httpVerb })}
-                options={['POST', 'GET', 'PUT', 'PATCH', 'DELETE']}
+                options={METHOD_VERBS}
               />
               {type && (
                 <Checkbox value={draft.isStatic} onChange={(isStatic) => change({ isStatic })}>

@@ -1,10 +1,12 @@
-import { type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import { savePart } from '../api/change-schema';
 import { findType, type Relationship, useSchema } from '../api/schema';
+import { RELATIONSHIP_DEFAULTS } from '../api/server-constants';
 import { useAction } from '../ui/action';
-import { Button } from '../ui/button';
 import { Dialog } from '../ui/dialog';
-import { differenceOf, Field, Form, Input, type Locate, Select, useDraft } from '../ui/form';
+import { differenceOf, useDraft } from '../ui/draft';
+import { Field, Form, type Locate } from '../ui/form';
+import { Input, Select } from '../ui/inputs';
 import { toast } from '../ui/toast';
 import { DeleteButton, isNameProblem } from './parts';
 import { Resolution } from './resolution';
@@ -12,18 +14,11 @@ import { Resolution } from './resolution';
 export type RelationshipDraft = Omit<Relationship, 'id' | 'name' | 'isBuiltIn'>;
 
 const BLANK = {
+  ...RELATIONSHIP_DEFAULTS,
   relationshipType: '',
   cardinality: 'ONE_TO_MANY',
   sourceName: '',
   targetName: '',
-  cascadingDelete: 'NONE',
-  autocreation: 'NONE',
-  permissionPropagation: 'NONE',
-  readPropagation: 'REMOVE',
-  writePropagation: 'REMOVE',
-  deletePropagation: 'REMOVE',
-  accessControlPropagation: 'REMOVE',
-  hiddenAttributes: [],
 } as const;
 
 interface Props {
@@ -110,24 +105,20 @@ export function RelationshipDialog({ relationship, onClose, ...ends }: Props): R
         isDirty={isDirty}
         onSubmit={save}
         locate={locate}
+        onCancel={onClose}
+        submit={id ? 'Save' : 'Create'}
         footer={
-          <>
-            {id && (
-              <DeleteButton
-                action={action}
-                part="Relationship"
-                id={id}
-                what={`the relationship ${name}`}
-                onDeleted={onClose}
-              >
-                Both of its attributes go with it. No object is deleted.
-              </DeleteButton>
-            )}
-            <Button onClick={onClose}>Cancel</Button>
-            <Button type="submit" tone="primary" isBusy={action.isBusy}>
-              {id ? 'Save' : 'Create'}
-            </Button>
-          </>
+          id && (
+            <DeleteButton
+              action={action}
+              part="Relationship"
+              id={id}
+              what={`the relationship ${name}`}
+              onDeleted={onClose}
+            >
+              Both of its attributes go with it. No object is deleted.
+            </DeleteButton>
+          )
         }
       >
         <div className="triple">

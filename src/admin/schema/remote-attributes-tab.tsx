@@ -7,7 +7,8 @@ import { useAction } from '../ui/action';
 import { Button } from '../ui/button';
 import { useUnsaved } from '../ui/dialog';
 import { Badge, Empty } from '../ui/feedback';
-import { Input } from '../ui/form';
+import { Input } from '../ui/inputs';
+import { Table } from '../ui/table';
 import { toast } from '../ui/toast';
 import { RelationshipDialog } from './relationship-dialog';
 
@@ -29,56 +30,42 @@ export function RemoteAttributesTab({ type }: { type: Type }): ReactNode {
           Add one here, or drag from one type to another in the diagram.
         </Empty>
       ) : (
-        <div className="table-frame">
-          <table>
-            <thead>
-              <tr>
-                <th>Name</th>
-                <th>Holds</th>
-                <th>Relationship</th>
-                <th />
+        <Table columns={['Name', 'Holds', 'Relationship', '']}>
+          {type.remoteAttributes.map((attribute) => {
+            const relationship = relationships.find(({ id }) => id === attribute.relationship.id);
+            const isOwn = relationship?.isBuiltIn === false;
+            const text =
+              relationship &&
+              `${relationship.source} ${relationship.relationshipType} ${relationship.target}`;
+            return (
+              <tr key={`${attribute.relationship.id}${attribute.isOutgoing}`}>
+                <td className="rename">{isOwn ? <Rename attribute={attribute} /> : attribute.name}</td>
+                <td>
+                  {attribute.toMany ? 'Many' : 'One'}{' '}
+                  <Link to={`/schema/types/${attribute.relatedType}/remote`}>{attribute.relatedType}</Link>
+                </td>
+                <td>
+                  {isOwn ? (
+                    <button type="button" className="link" onClick={() => setEditing(relationship)}>
+                      {text}
+                    </button>
+                  ) : (
+                    text
+                  )}
+                </td>
+                <td>
+                  <span className="badges">
+                    <Badge>{attribute.isOutgoing ? 'Outgoing' : 'Incoming'}</Badge>
+                    {!isOwn && <Badge>Built in</Badge>}
+                    {isOwn && relationship.permissionPropagation !== 'NONE' && (
+                      <Badge tone="warning">Passes rights</Badge>
+                    )}
+                  </span>
+                </td>
               </tr>
-            </thead>
-            <tbody>
-              {type.remoteAttributes.map((attribute) => {
-                const relationship = relationships.find(({ id }) => id === attribute.relationship.id);
-                const isOwn = relationship?.isBuiltIn === false;
-                const text =
-                  relationship &&
-                  `${relationship.source} ${relationship.relationshipType} ${relationship.target}`;
-                return (
-                  <tr key={`${attribute.relationship.id}${attribute.isOutgoing}`}>
-                    <td className="rename">{isOwn ? <Rename attribute={attribute} /> : attribute.name}</td>
-                    <td>
-                      {attribute.toMany ? 'Many' : 'One'}{' '}
-                      <Link to={`/schema/types/${attribute.relatedType}/remote`}>
-                        {attribute.relatedType}
-                      </Link>
-                    </td>
-                    <td>
-                      {isOwn ? (
-                        <button type="button" className="link" onClick={() => setEditing(relationship)}>
-                          {text}
-                        </button>
-                      ) : (
-                        text
-                      )}
-                    </td>
-                    <td>
-                      <span className="badges">
-                        <Badge>{attribute.isOutgoing ? 'Outgoing' : 'Incoming'}</Badge>
-                        {!isOwn && <Badge>Built in</Badge>}
-                        {isOwn && relationship.permissionPropagation !== 'NONE' && (
-                          <Badge tone="warning">Passes rights</Badge>
-                        )}
-                      </span>
-                    </td>
-                  </tr>
-                );
-              })}
-            </tbody>
-          </table>
-        </div>
+            );
+          })}
+        </Table>
       )}
       {editing && (
         <RelationshipDialog

@@ -1,9 +1,11 @@
 import { type ReactNode, useState } from 'react';
-import { familyOf, findType, RIGHT_LABELS, RIGHTS, type Schema, useSchema } from '../api/schema';
+import { familyOf, findType, RIGHT_LABELS, type Schema, useSchema } from '../api/schema';
+import { RIGHTS } from '../api/server-constants';
 import { Combobox } from '../ui/combobox';
 import { Notice } from '../ui/feedback';
-import { Field, Segments, Select } from '../ui/form';
+import { Field } from '../ui/form';
 import { matches, toggled } from '../ui/format';
+import { Segments, Select } from '../ui/inputs';
 import { Chip } from '../ui/object-picker';
 import type { RelationshipDraft } from './relationship-dialog';
 

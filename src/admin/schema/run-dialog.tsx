@@ -8,8 +8,9 @@ import { useAction } from '../ui/action';
 import { Button } from '../ui/button';
 import { Code } from '../ui/code';
 import { Dialog } from '../ui/dialog';
-import { Field, Form, Input } from '../ui/form';
+import { Field, Form } from '../ui/form';
 import { indentJson } from '../ui/format';
+import { Input } from '../ui/inputs';
 import { ObjectPicker } from '../ui/object-picker';
 
 /** The server reads the declared types from text. Anything else is JSON if it can be. */

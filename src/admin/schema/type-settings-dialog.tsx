@@ -3,9 +3,10 @@ import { useLocation } from 'wouter';
 import { savePart } from '../api/change-schema';
 import { isA, type Type, useSchema } from '../api/schema';
 import { useAction } from '../ui/action';
-import { Button } from '../ui/button';
 import { Dialog } from '../ui/dialog';
-import { Checkbox, differenceOf, Field, Form, Input, Select, useDraft } from '../ui/form';
+import { differenceOf, useDraft } from '../ui/draft';
+import { Field, Form } from '../ui/form';
+import { Checkbox, Input, Select } from '../ui/inputs';
 import { toast } from '../ui/toast';
 import { DeleteButton, isNameProblem } from './parts';
 
@@ -51,24 +52,21 @@ export function TypeSettingsDialog({ type, onClose }: { type?: Type; onClose: ()
               ? 'parent'
               : undefined
         }
+        onCancel={onClose}
+        submit={type ? 'Save' : 'Create'}
         footer={
-          <>
-            {type && !type.isBuiltIn && (
-              <DeleteButton
-                action={action}
-                part="Type"
-                id={type.id}
-                what={`the type ${type.name}`}
-                onDeleted={() => navigate('/schema', { replace: true })}
-              >
-                Its attributes, views, methods, relationships and grants go with it.
-              </DeleteButton>
-            )}
-            <Button onClick={onClose}>Cancel</Button>
-            <Button type="submit" tone="primary" isBusy={action.isBusy}>
-              {type ? 'Save' : 'Create'}
-            </Button>
-          </>
+          type &&
+          !type.isBuiltIn && (
+            <DeleteButton
+              action={action}
+              part="Type"
+              id={type.id}
+              what={`the type ${type.name}`}
+              onDeleted={() => navigate('/schema', { replace: true })}
+            >
+              Its attributes, views, methods, relationships and grants go with it.
+            </DeleteButton>
+          )
         }
       >
         <div className="pair">

@@ -3,16 +3,18 @@ import type { ReactNode } from 'react';
 import { isReadable } from '../api/attributes';
 import { savePart } from '../api/change-schema';
 import { findType, kindLabel, type Type, useSchema, type View } from '../api/schema';
+import { BUILT_IN_VIEW_NAMES } from '../api/server-constants';
 import { setParameters, useParameters } from '../state/url';
 import { useAction } from '../ui/action';
 import { Button } from '../ui/button';
 import { useLeave } from '../ui/dialog';
-import { Checkbox, differenceOf, Field, Form, Input, useDraft } from '../ui/form';
+import { differenceOf, useDraft } from '../ui/draft';
+import { Field, Form } from '../ui/form';
 import { toggled, upperFirst } from '../ui/format';
+import { Checkbox, Input } from '../ui/inputs';
 import { toast } from '../ui/toast';
 import { DeleteButton, isNameProblem } from './parts';
 
-const BUILT_IN = ['public', 'ui', 'custom', 'all'];
 // No view can have this name.
 const NEW = '_new';
 
@@ -54,7 +56,7 @@ function ViewForm({ type, view }: { type: Type; view?: View }): ReactNode {
   });
   const given = view?.attributes.filter((name) => !view.ownAttributes.includes(name)) ?? [];
   const isInherited = findType(schema, type.parent)?.views.some(({ name }) => name === view?.name);
-  const isExtension = view !== undefined && (BUILT_IN.includes(view.name) || isInherited);
+  const isExtension = view !== undefined && (BUILT_IN_VIEW_NAMES.includes(view.name) || isInherited);
   const readable = type.attributes.filter(isReadable);
   const isOwn = ({ name, declaredBy }: (typeof readable)[number]): boolean =>
     declaredBy !== 'Node' || ['id', 'type', 'name'].includes(name);
@@ -81,23 +83,20 @@ function ViewForm({ type, view }: { type: Type; view?: View }): ReactNode {
       isDirty={isDirty}
       onSubmit={save}
       locate={(problem) => (isNameProblem(problem) ? 'name' : undefined)}
+      submit="Save view"
       footer={
-        <>
-          {view?.id && !isExtension && (
-            <DeleteButton
-              action={action}
-              part="View"
-              id={view.id}
-              what={`the view ${view.name}`}
-              onDeleted={() => setParameters({ view: null })}
-            >
-              Its grants go with it. No stored value is lost.
-            </DeleteButton>
-          )}
-          <Button type="submit" tone="primary" isBusy={action.isBusy}>
-            Save view
-          </Button>
-        </>
+        view?.id &&
+        !isExtension && (
+          <DeleteButton
+            action={action}
+            part="View"
+            id={view.id}
+            what={`the view ${view.name}`}
+            onDeleted={() => setParameters({ view: null })}
+          >
+            Its grants go with it. No stored value is lost.
+          </DeleteButton>
+        )
       }
     >
       <div className="pair">

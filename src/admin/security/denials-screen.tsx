@@ -8,7 +8,9 @@ import { Button, ButtonLink } from '../ui/button';
 import { confirm } from '../ui/confirm';
 import { Badge, Empty, Loaded } from '../ui/feedback';
 import { formatAge, formatDate, formatNumber, matches } from '../ui/format';
-import { Page, Pager, SearchBox } from '../ui/page';
+import { Page } from '../ui/page';
+import { SearchBox } from '../ui/search-box';
+import { Pager } from '../ui/table';
 import { GrantDialog } from './grant-dialog';
 
 const PAGE_SIZE = 50;

@@ -1,4 +1,4 @@
-import { type ReactNode, useMemo } from 'react';
+import { type ReactNode, useMemo, useState } from 'react';
 import { ApiError, rest } from '../api/client';
 import { labelOf, type Ref } from '../api/objects';
 import { refresh } from '../api/queries';
@@ -7,9 +7,11 @@ import { useAction } from '../ui/action';
 import { Button } from '../ui/button';
 import { Combobox, completionsOf } from '../ui/combobox';
 import { Dialog } from '../ui/dialog';
+import { useDraft } from '../ui/draft';
 import { Notice } from '../ui/feedback';
-import { Checkbox, Field, Form, Segments, useDraft } from '../ui/form';
+import { Field, Form } from '../ui/form';
 import { toggled } from '../ui/format';
+import { Checkbox, Segments } from '../ui/inputs';
 import { Chip, ObjectSearch } from '../ui/object-picker';
 import { toast } from '../ui/toast';
 import { flagsOf, readGrants, signaturesOf, switchFlags, VERBS } from './grants';
@@ -100,14 +102,8 @@ export function GrantDialog({
         locate={({ property }) =>
           property === 'signature' || property === 'principals' ? property : undefined
         }
-        footer={
-          <>
-            <Button onClick={onClose}>Cancel</Button>
-            <Button type="submit" tone="primary" isBusy={action.isBusy}>
-              Add grant
-            </Button>
-          </>
-        }
+        onCancel={onClose}
+        submit="Add grant"
       >
         <Field
           label="Signature"
@@ -178,5 +174,17 @@ export function GrantDialog({
         )}
       </Form>
     </Dialog>
+  );
+}
+
+export function AddGrantButton({ missing }: { missing: MissingGrant }): ReactNode {
+  const [isOpen, setOpen] = useState(false);
+  return (
+    <>
+      <Button tone="primary" onClick={() => setOpen(true)}>
+        Add grant…
+      </Button>
+      {isOpen && <GrantDialog missing={missing} onClose={() => setOpen(false)} />}
+    </>
   );
 }

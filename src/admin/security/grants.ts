@@ -2,20 +2,15 @@ import { useQuery, type UseQueryResult } from '@tanstack/react-query';
 import { rest, REST_ROOT, send } from '../api/client';
 import type { Ref } from '../api/objects';
 import { isA, isHook, isRemote, type Method, type Schema } from '../api/schema';
+import { GRANT_FLAGS } from '../api/server-constants';
 import type { Suggestion } from '../ui/combobox';
 import { upperFirst } from '../ui/format';
 
-export const VERBS = ['GET', 'PUT', 'POST', 'DELETE', 'OPTIONS', 'HEAD', 'PATCH'] as const;
+export const VERBS = Object.keys(GRANT_FLAGS.anonymous);
 
-const BITS = {
-  authenticated: [1, 2, 4, 8, 256, 1024, 4096],
-  anonymous: [16, 32, 64, 128, 512, 2048, 8192],
-};
-export type CallerClass = keyof typeof BITS;
-
-export function flagsOf(callers: CallerClass, verbs: readonly string[]): number {
-  return VERBS.reduce(
-    (flags, verb, index) => (verbs.includes(verb) ? flags | (BITS[callers][index] ?? 0) : flags),
+export function flagsOf(callers: keyof typeof GRANT_FLAGS, verbs: readonly string[]): number {
+  return Object.entries(GRANT_FLAGS[callers]).reduce(
+    (flags, [verb, flag]) => (verbs.includes(verb) ? flags | flag : flags),
     0,
   );
 }

@@ -11,7 +11,7 @@ import { IconButton } from '../ui/button';
 import { Empty, Loaded } from '../ui/feedback';
 import { matches } from '../ui/format';
 import { ObjectSearch } from '../ui/object-picker';
-import { SearchBox } from '../ui/page';
+import { SearchBox } from '../ui/search-box';
 import { toast } from '../ui/toast';
 import { PrincipalIcon } from './rights-table';
 

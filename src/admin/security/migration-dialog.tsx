@@ -4,11 +4,11 @@ import type { ReactNode } from 'react';
 import { graphql } from '../api/client';
 import { refresh } from '../api/queries';
 import { useAction } from '../ui/action';
-import { Button } from '../ui/button';
 import { Dialog } from '../ui/dialog';
 import { Empty, Loaded, Notice } from '../ui/feedback';
 import { Form } from '../ui/form';
 import { counted } from '../ui/format';
+import { Table } from '../ui/table';
 import { toast } from '../ui/toast';
 
 const CHANGES = {
@@ -46,14 +46,9 @@ export function MigrationDialog({ onClose }: { onClose: () => void }): ReactNode
       <Form
         action={action}
         onSubmit={run}
-        footer={
-          <>
-            <Button onClick={onClose}>Cancel</Button>
-            <Button type="submit" tone="primary" isBusy={action.isBusy} disabled={count === 0}>
-              Migrate {count > 0 && counted(count, 'grant')}
-            </Button>
-          </>
-        }
+        onCancel={onClose}
+        submit={count > 0 ? `Migrate ${counted(count, 'grant')}` : 'Migrate'}
+        canSubmit={count > 0}
       >
         <Loaded query={preview}>
           {(changes) =>
@@ -62,24 +57,14 @@ export function MigrationDialog({ onClose }: { onClose: () => void }): ReactNode
                 Grants that are unused, or shared with users or groups, are left as they are.
               </Empty>
             ) : (
-              <div className="table-frame">
-                <table aria-label="Preview">
-                  <thead>
-                    <tr>
-                      <th>Signature</th>
-                      <th>Change</th>
-                    </tr>
-                  </thead>
-                  <tbody>
-                    {changes.map(({ id, signature, change }) => (
-                      <tr key={id}>
-                        <td className="mono">{signature}</td>
-                        <td className="wrap">{CHANGES[change]}</td>
-                      </tr>
-                    ))}
-                  </tbody>
-                </table>
-              </div>
+              <Table label="Preview" columns={['Signature', 'Change']}>
+                {changes.map(({ id, signature, change }) => (
+                  <tr key={id}>
+                    <td className="mono">{signature}</td>
+                    <td className="wrap">{CHANGES[change]}</td>
+                  </tr>
+                ))}
+              </Table>
             )
           }
         </Loaded>

@@ -1,11 +1,12 @@
 import { UserRound, UsersRound, X } from 'lucide-react';
 import { type ReactNode, useRef, useState } from 'react';
 import { labelOf, type Ref } from '../api/objects';
-import { findType, isA, type Right, RIGHT_LABELS, RIGHTS, useSchema } from '../api/schema';
+import { findType, isA, type Right, RIGHT_LABELS, useSchema } from '../api/schema';
+import { RIGHTS } from '../api/server-constants';
 import { IconButton } from '../ui/button';
 import { Notice } from '../ui/feedback';
-import { Checkbox } from '../ui/form';
 import { toggled } from '../ui/format';
+import { Checkbox } from '../ui/inputs';
 import { ObjectSearch } from '../ui/object-picker';
 
 export interface Entry {

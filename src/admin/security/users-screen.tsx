@@ -7,7 +7,9 @@ import { ObjectDialog } from '../data/object-dialog';
 import { pageIn, setParameters, useParameters } from '../state/url';
 import { Button, IconLink } from '../ui/button';
 import { Badge, Empty, Loaded } from '../ui/feedback';
-import { onRowClick, Page, Pager, SearchBox } from '../ui/page';
+import { Page } from '../ui/page';
+import { SearchBox } from '../ui/search-box';
+import { onRowClick, Pager } from '../ui/table';
 import { whyPath } from './caller';
 import { GroupTree } from './group-tree';
 

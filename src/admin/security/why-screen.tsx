@@ -8,12 +8,16 @@ import { pathsOf } from '../consoles/paths';
 import { setParameters, useParameters } from '../state/url';
 import { Combobox, completionsOf } from '../ui/combobox';
 import { Empty, Loaded, Notice } from '../ui/feedback';
-import { Field, Segments, Select } from '../ui/form';
+import { Field } from '../ui/form';
+import { Segments, Select } from '../ui/inputs';
 import { ObjectPicker, useObject } from '../ui/object-picker';
-import { Page, useSettledText } from '../ui/page';
+import { Page } from '../ui/page';
+import { useSettledText } from '../ui/search-box';
 import { ANONYMOUS, useCaller } from './caller';
-import { type Explanation, EXPLANATION_QUERY, ObjectAnswer, RequestAnswer } from './explanation';
+import { type Explanation, EXPLANATION_QUERY } from './explanation';
 import { VERBS } from './grants';
+import { ObjectAnswer } from './object-answer';
+import { RequestAnswer } from './request-answer';
 
 export function WhyScreen(): ReactNode {
   const schema = useSchema();

@@ -4,8 +4,8 @@ import { refreshWithSchema } from '../api/queries';
 import logo from '../logo.svg';
 import { maybeSignedIn } from '../state/settings';
 import { useAction } from '../ui/action';
-import { Button } from '../ui/button';
-import { Field, Form, Input } from '../ui/form';
+import { Field, Form } from '../ui/form';
+import { Input } from '../ui/inputs';
 import { Modal } from '../ui/modal';
 
 async function signIn(name: string, password: string): Promise<void> {
@@ -38,15 +38,7 @@ function SignInForm({ knownName = '' }: { knownName?: string }): ReactNode {
   const [password, setPassword] = useState('');
   const action = useAction();
   return (
-    <Form
-      action={action}
-      onSubmit={() => signIn(name, password)}
-      footer={
-        <Button type="submit" tone="primary" isBusy={action.isBusy}>
-          Sign in
-        </Button>
-      }
-    >
+    <Form action={action} onSubmit={() => signIn(name, password)} submit="Sign in">
       <Field label="Name or e-mail address">
         <Input value={name} onChange={setName} required autoComplete="username" autoFocus={!knownName} />
       </Field>

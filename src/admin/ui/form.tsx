@@ -1,16 +1,8 @@
 import { CircleQuestionMark } from 'lucide-react';
-import {
-  type ComponentProps,
-  createContext,
-  type ReactNode,
-  use,
-  useEffect,
-  useId,
-  useRef,
-  useState,
-} from 'react';
+import { createContext, type ReactNode, use, useEffect, useId, useRef } from 'react';
 import { ApiError, type Problem } from '../api/client';
 import type { Action } from './action';
+import { Button } from './button';
 import { useUnsaved } from './dialog';
 import { Notice } from './feedback';
 import { upperFirst } from './format';
@@ -28,25 +20,6 @@ export function useControlProps(): React.ContextType<typeof ControlProps> {
 /** For the controls after the first in one field, which bring labels of their own. */
 export function Unlabelled({ children }: { children: ReactNode }): ReactNode {
   return <ControlProps value={{}}>{children}</ControlProps>;
-}
-
-/** The draft, the way to change it, whether it differs from what is saved, and what is saved. */
-export function useDraft<T extends object>(saved: T): [T, (changes: Partial<T>) => void, boolean, T] {
-  const [changes, setChanges] = useState<Partial<T>>({});
-  const unsaved = differenceOf(saved, changes);
-  // A change that was saved is forgotten, or it would hide and then undo what someone else saves later.
-  if (Object.keys(unsaved).length < Object.keys(changes).length) setChanges(unsaved);
-  const change = (more: Partial<T>): void => setChanges((earlier) => ({ ...earlier, ...more }));
-  return [{ ...saved, ...changes }, change, Object.keys(unsaved).length > 0, saved];
-}
-
-/** What `after` changes. An update sends only this, so that it undoes nobody's edit of another setting. */
-export function differenceOf<T extends object>(before: T, after: Partial<T>): Partial<T> {
-  return Object.fromEntries(
-    Object.entries(after).filter(
-      ([key, value]) => JSON.stringify(value) !== JSON.stringify(before[key as keyof T]),
-    ),
-  ) as Partial<T>;
 }
 
 /** Names the field that a problem belongs to. Without one, the error is shown above the buttons. */
@@ -76,11 +49,26 @@ interface FormProps {
   readonly onSubmit: () => Promise<unknown>;
   readonly locate?: Locate;
   readonly isDirty?: boolean;
-  readonly footer: ReactNode;
+  /** What stands before the two usual buttons. */
+  readonly footer?: ReactNode;
+  readonly onCancel?: () => void;
+  /** The label of the button that sends the form, unless the footer has its own. */
+  readonly submit?: string;
+  readonly canSubmit?: boolean;
   readonly children: ReactNode;
 }
 
-export function Form({ action, onSubmit, locate, isDirty = false, footer, children }: FormProps): ReactNode {
+export function Form({
+  action,
+  onSubmit,
+  locate,
+  isDirty = false,
+  footer,
+  onCancel,
+  submit,
+  canSubmit = true,
+  children,
+}: FormProps): ReactNode {
   const ref = useRef<HTMLFormElement>(null);
   const [byField, general] = sortErrors(action.error, locate);
   useUnsaved(isDirty);
@@ -109,7 +97,15 @@ export function Form({ action, onSubmit, locate, isDirty = false, footer, childr
         <div className="dialog-body">{children}</div>
       </FieldErrors>
       {general && <Notice tone="error">{general}</Notice>}
-      <footer>{footer}</footer>
+      <footer>
+        {footer}
+        {onCancel && <Button onClick={onCancel}>Cancel</Button>}
+        {submit && (
+          <Button type="submit" tone="primary" isBusy={action.isBusy} disabled={!canSubmit}>
+            {submit}
+          </Button>
+        )}
+      </footer>
     </form>
   );
 }
@@ -145,7 +141,7 @@ export function Field({ label, name, note, hint, help, children }: FieldProps): 
   );
 }
 
-export function Help({ topic, children }: { topic: string; children: ReactNode }): ReactNode {
+function Help({ topic, children }: { topic: string; children: ReactNode }): ReactNode {
   const id = useId();
   return (
     <>
@@ -156,102 +152,5 @@ export function Help({ topic, children }: { topic: string; children: ReactNode }
         {children}
       </div>
     </>
-  );
-}
-
-type Changing<Tag extends 'input' | 'select' | 'textarea', T> = Omit<
-  ComponentProps<Tag>,
-  'value' | 'onChange'
-> & {
-  readonly value: T;
-  readonly onChange: (value: T) => void;
-};
-
-export function Input({ onChange, ...rest }: Changing<'input', string>): ReactNode {
-  return (
-    <input
-      autoComplete="off"
-      spellCheck={false}
-      {...useControlProps()}
-      {...rest}
-      onChange={(event) => onChange(event.target.value)}
-    />
-  );
-}
-
-export function TextArea({ onChange, ...rest }: Changing<'textarea', string>): ReactNode {
-  return <textarea {...useControlProps()} {...rest} onChange={(event) => onChange(event.target.value)} />;
-}
-
-/** A value that is its own label, or a value and its label. */
-export type Option<T extends string> = T | readonly [T, string];
-
-function pairOf<T extends string>(option: Option<T>): readonly [T, string] {
-  return typeof option === 'string' ? [option, option] : option;
-}
-
-export function Select<T extends string>({
-  options,
-  onChange,
-  ...rest
-}: Changing<'select', T> & { options: readonly Option<NoInfer<T>>[] }): ReactNode {
-  return (
-    <select {...useControlProps()} {...rest} onChange={(event) => onChange(event.target.value as T)}>
-      {options.map(pairOf).map(([value, label]) => (
-        <option key={value} value={value}>
-          {label}
-        </option>
-      ))}
-    </select>
-  );
-}
-
-/** Without children, it needs an `aria-label`. */
-export function Checkbox({ value, onChange, children, ...rest }: Changing<'input', boolean>): ReactNode {
-  const box = (
-    <input type="checkbox" checked={value} onChange={(event) => onChange(event.target.checked)} {...rest} />
-  );
-  return children ? (
-    <label className="check">
-      {box}
-      <span>{children}</span>
-    </label>
-  ) : (
-    box
-  );
-}
-
-interface SegmentsProps<T extends string> {
-  readonly label: string;
-  readonly value: T;
-  readonly options: readonly Option<NoInfer<T>>[];
-  readonly disabled?: boolean;
-  readonly onChange: (value: T) => void;
-}
-
-/** Radio buttons in a row. */
-export function Segments<T extends string>({
-  label,
-  value,
-  options,
-  disabled,
-  onChange,
-}: SegmentsProps<T>): ReactNode {
-  const name = useId();
-  return (
-    <div className="segments" role="radiogroup" aria-label={label}>
-      {options.map(pairOf).map(([option, text]) => (
-        <label key={option}>
-          <input
-            type="radio"
-            name={name}
-            checked={option === value}
-            disabled={disabled}
-            onChange={() => onChange(option)}
-          />
-          {text}
-        </label>
-      ))}
-    </div>
   );
 }

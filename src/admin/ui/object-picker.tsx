@@ -7,7 +7,7 @@ import { findType, type Schema, typeNamed, useSchema } from '../api/schema';
 import { IconButton } from './button';
 import { Combobox, type Suggestion } from './combobox';
 import { matches } from './format';
-import { useSettledText } from './page';
+import { useSettledText } from './search-box';
 
 const SHOWN = 20;
 

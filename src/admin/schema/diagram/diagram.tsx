@@ -22,7 +22,7 @@ import { useAction } from '../../ui/action';
 import { Button } from '../../ui/button';
 import { Combobox, completionsOf } from '../../ui/combobox';
 import { confirm } from '../../ui/confirm';
-import { Checkbox } from '../../ui/form';
+import { Checkbox } from '../../ui/inputs';
 import { toast } from '../../ui/toast';
 import './diagram.css';
 import { graphOf, type SchemaEdge, type TypeNode } from './graph';
