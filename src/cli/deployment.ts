@@ -4,6 +4,7 @@ import { exportApplication } from '../deployment/export-application';
 import { importApplication, type ImportOptions, type ImportResult } from '../deployment/import-application';
 import type { ReportEntry } from '../deployment/report';
 import { type EngineSettings } from '../server';
+import { dryRunEffectOn } from './format-upgrade';
 import { databaseOptions, flag, keyOption, smtpOption } from './options';
 import { withOptions } from './run-program';
 import { givenAdminPassword } from './serve';
@@ -11,7 +12,7 @@ import { withSystemSession } from './system-session';
 
 export function addDeploymentCommands(program: Command): void {
   const importOptions = [
-    flag('dryRun', 'print the plan, and change nothing'),
+    flag('dryRun', 'print the plan, and import nothing'),
     flag('allowDataLoss', 'go ahead where stored data has no place in the application'),
     flag('extendExistingApp', 'keep the parts of the stored schema that the folder does not mention'),
   ];
@@ -26,11 +27,12 @@ export function addDeploymentCommands(program: Command): void {
       const adminPassword = givenAdminPassword();
       const { database = '' } = flags;
       const existed = existsSync(database);
+      const verdict = flags.dryRun ? await dryRunEffectOn(flags) : 'Imported.';
       const result = await withSystemSession(flags, (session) =>
         importApplication(session, folder, { ...flags, adminPassword }),
       );
       if (result.dryRun && !existed) rmSync(database, { force: true });
-      console.log(reportOf(result));
+      console.log(reportOf(result, verdict));
       if (result.adminPassword !== undefined && adminPassword === undefined)
         console.log(`Created the user admin. Its password is shown only this once: ${result.adminPassword}`);
     });
@@ -55,13 +57,10 @@ function lineOf({ outcome, subject, text }: ReportEntry): string {
   return `${outcome.padEnd(10)}${subject}: ${text}`.replace(/\p{Cc}/gu, escaped);
 }
 
-function reportOf({ dryRun, entries }: ImportResult): string {
+function reportOf({ dryRun, entries }: ImportResult, verdict: string): string {
   const lines = entries.map(lineOf);
   const needsConsent = entries.some(({ outcome }) => outcome === 'loss')
     ? ' The import needs --allow-data-loss.'
     : '';
-  return [
-    ...lines,
-    dryRun ? `This was a dry run, and nothing was changed.${needsConsent}` : 'Imported.',
-  ].join('\n');
+  return [...lines, dryRun ? verdict + needsConsent : verdict].join('\n');
 }

@@ -17,6 +17,7 @@ import {
 import { assertKeyFits } from '../engine/schema/check-encryption';
 import { quote } from '../model/problem';
 import { openEngine } from '../server';
+import { withUpgradeNote } from './format-upgrade';
 import {
   type DatabaseFlags,
   databaseOptions,
@@ -71,7 +72,7 @@ async function load(typeName: string, file: string, flags: LoadFlags): Promise<L
   const size = await sizeOf(file);
   // V8 takes the rows of a batch for long-lived objects, and lets some 100 MB of dead ones pile up.
   setFlagsFromString('--no-allocation-site-pretenuring');
-  const { engine } = await openEngine({ ...flags, mustExist: true });
+  const { engine } = await withUpgradeNote(flags, () => openEngine({ ...flags, mustExist: true }));
   // It draws nothing unless standard error is a terminal.
   const bar = new SingleBar({
     format: '{bar} {percentage}% {rows} rows',

@@ -7,6 +7,7 @@ import { packageVersion } from '../http/package-version';
 import { auditReport } from './audit-report';
 import { addBackupCommand } from './backup';
 import { addDeploymentCommands } from './deployment';
+import { withUpgradeNote } from './format-upgrade';
 import { addLoadCommand } from './load';
 import {
   type DatabaseFlags,
@@ -52,7 +53,7 @@ withOptions(program.command('audit'), [...databaseOptions(), flag('json', 'print
 withOptions(program.command('test <file>'), databaseOptions())
   .description("check a YAML file of expectations against the database's schema and grants")
   .action(async (file: string, flags: DatabaseFlags) => {
-    const results = await runAccessTests(file, flags);
+    const results = await withUpgradeNote(flags, () => runAccessTests(file, flags));
     const failed = results.filter(({ failure }) => failure.length > 0);
     for (const { place, title, failure } of results) {
       console.log(

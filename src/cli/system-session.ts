@@ -3,13 +3,14 @@ import { assertKeyFits } from '../engine/schema/check-encryption';
 import type { Session } from '../engine/session';
 import { SYSTEM } from '../operation/caller';
 import { type EngineSettings, openEngine } from '../server';
+import { withUpgradeNote } from './format-upgrade';
 
 /** Opens the database for one command, with all rights. */
 export async function withSystemSession<T>(
   settings: EngineSettings,
   work: (session: Session, engine: Engine) => Promise<T>,
 ): Promise<T> {
-  const { engine } = await openEngine(settings);
+  const { engine } = await withUpgradeNote(settings, () => openEngine(settings));
   try {
     if (settings.encryptionKey)
       await assertKeyFits(engine.database, engine.cipher, engine.snapshots.latest.model);
