@@ -37,6 +37,18 @@ describe('a list cut at the limit says so', () => {
     }
   });
 
+  test.each([
+    ...['', '=', '=true', '=1', '=yes', '=false&<again>'].map((ending) => [ending, true]),
+    ...['=false', '=False', '=0', '&<again>=false'].map((ending) => [ending, false]),
+  ])('a switch that ends in %j is on: %s', async (ending, isOn) => {
+    const outcomeOf = async (name) => {
+      const { body } = await admin.get(`/Track?${name}${ending.replace('<again>', name)}`);
+      return [body.result.length, body.result_count];
+    };
+    expect(await outcomeOf('_forceResultCount')).toEqual(isOn ? [20, 30] : [20, undefined]);
+    expect(await outcomeOf('_disableSoftLimit')).toEqual(isOn ? [30, 30] : [20, undefined]);
+  });
+
   test('in GraphQL', async () => {
     expect(await admin.graphql('{ tracks { id } }')).toMatchObject({
       data: { tracks: { length: 20 } },

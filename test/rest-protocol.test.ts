@@ -284,6 +284,7 @@ describe('searching, sorting and paging', () => {
     ['cost=x', 422, 'Task.cost'],
     ['cost=[1]', 422, 'Task.cost'],
     ['tags=a,b;c', 422, 'Task.tags'],
+    ['name=Smith, J;b', 422, 'Task.name cannot be searched with both'],
     ['project=null', 422, 'Task.project'],
     ['name=%00', 422, 'Task.name'],
   ])('?%s is refused with %i', async (query, status, named) => {

@@ -63,6 +63,12 @@ export class Parameters {
     throw invalid(option, 'true or false', text);
   }
 
+  /** In Structr, such an option is on by being there. Here it is too, unless its value says no. */
+  isOn(option: string): boolean {
+    const text = this.options.get(option)?.at(-1);
+    return text !== undefined && !/^(false|0)$/i.test(text);
+  }
+
   number(option: string, least: number, most = LARGEST_NUMBER): number | undefined {
     const text = this.options.get(option)?.at(-1);
     if (text === undefined) return undefined;

@@ -51,12 +51,14 @@ export function searchFilter(type: TypeModel, key: string, text: string, loose: 
   }
 }
 
-/** `a;b` means either and `a,b` means both. */
+/** `a;b` means either and `a,b` means both. As in Structr, no value may have both marks. */
 function combine(text: string, commaSeparates: boolean, matchingAny: (terms: string[]) => Filter): Filter {
   if (text.includes(',') && text.includes(';')) {
     throw new InvalidValue(
       'invalid_search_value',
-      'must be searched with either "," (all) or ";" (any), not both',
+      commaSeparates
+        ? 'must be searched with either "," (all) or ";" (any), not both'
+        : 'cannot be searched with both "," and ";"; ask for a text with a comma on its own',
     );
   }
   return commaSeparates && text.includes(',')
