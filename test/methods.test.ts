@@ -298,6 +298,9 @@ describe('defining', () => {
     [{ schemaNode: 'Project', name: 'x', parameters: [{ name: 'id' }] }, 'already_taken'],
     [{ name: 'project' }, 'already_taken'],
     [{ name: 'login' }, 'already_taken'],
+    [{ name: 'registration' }, 'already_taken'],
+    [{ name: '_registration' }, 'invalid_name'],
+    [{ name: 'reset-password' }, 'invalid_name'],
     [{ name: 'projectClose' }, 'name_clash'],
     [{ name: 'x', httpVerb: 'FETCH' }, 'must_be_one_of'],
   ])('%j is refused with %s', async (input, token) => {

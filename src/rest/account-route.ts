@@ -1,5 +1,3 @@
-import type { Model } from '../model/model';
-
 export type AccountRoute =
   | { readonly kind: 'apiKeys'; readonly id?: string }
   | { readonly kind: 'registration' | 'resetPassword'; readonly confirms: boolean };
@@ -11,15 +9,14 @@ const SELF_SERVICE = new Map<string, 'registration' | 'resetPassword'>([
   ['_resetPassword', 'resetPassword'],
 ]);
 
-/** A type or global method that answers to `/registration` keeps that URL. `/_registration` always works. */
+/** A type that answers to `/registration` keeps that URL. `/_registration` always works. */
 export function parseAccountRoute(
-  model: Model,
   [first = '', second, extra]: readonly string[],
   isType: (segment: string) => boolean,
 ): AccountRoute | undefined {
   if (extra !== undefined) return undefined;
   if (first === '_apiKeys') return { kind: 'apiKeys', id: second };
   const kind = SELF_SERVICE.get(first);
-  if (!kind || isType(first) || model.globalMethods.has(first)) return undefined;
+  if (!kind || isType(first)) return undefined;
   return second === undefined || second === 'confirm' ? { kind, confirms: second !== undefined } : undefined;
 }

@@ -133,7 +133,7 @@ export function parseRoute(session: Context, verb: Verb, segments: readonly stri
     };
   if (first === '_explain' && rest.length === 0) return { kind: 'explain' };
   if (first === '_changes' && rest.length === 0) return { kind: 'changes' };
-  const account = parseAccountRoute(model, segments, (segment) => findType(model, segment) !== undefined);
+  const account = parseAccountRoute(segments, (segment) => findType(model, segment) !== undefined);
   if (account) return account;
   const isUnderMaintenance = first === 'maintenance' && rest[0] === 'globalSchemaMethods';
   const globalCall = methodRoute(model, model.globalMethods, isUnderMaintenance ? rest.slice(1) : segments);
