@@ -105,6 +105,23 @@ describe('with the grant', () => {
     expect(outcome(await program.get('/me'))).toEqual(REFUSED);
   });
 
+  test('a key can give its user a password, also through nested input, which an admin can take back', async () => {
+    await server.defineType('Note');
+    await server.grant('Note', SIGNED_IN.POST);
+    const writes = [
+      (program, password) => program.must('PUT', '/me', { password }),
+      (program, password) => program.must('POST', '/Note', { owner: { id: user.id, password } }),
+    ];
+    for (const [index, write] of writes.entries()) {
+      const password = `chosen by key ${index}`;
+      await write(bearing(await issue(admin, { userId: user.id })), password);
+      const holder = anonymous.with({ 'x-user': `user${users}`, 'x-password': password });
+      expect((await holder.read('/me')).id).toBe(user.id);
+      await admin.must('PUT', `/User/${user.id}`, { password: null });
+      expect(outcome(await holder.get('/me'))).toEqual([401, 'wrong_credentials']);
+    }
+  });
+
   test("only admins reach another user's keys", async () => {
     const robot = await admin.create('User', { name: 'robot' });
     const issued = await issue(admin, { userId: robot });

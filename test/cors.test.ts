@@ -9,6 +9,7 @@ const corsOf = ({ headers }) =>
       .filter(([name]) => name.startsWith('access-control-'))
       .map(([name, value]) => [name.slice(15), value]),
   );
+const namesIn = (list) => list.toLowerCase().split(', ');
 const preflight = ({ anonymous }, origin) =>
   anonymous.with({ origin, 'access-control-request-method': 'PUT' }).rest('OPTIONS', '/User');
 
@@ -38,6 +39,36 @@ describe('with named origins', () => {
       });
     for (const origin of [`${APP}.evil.example`, 'http://app.example', 'null'])
       expect(corsOf(await preflight(server, origin))).toEqual({});
+  });
+
+  test('they may send each header that is read, but not those of a proxy', async () => {
+    const allowed = namesIn(corsOf(await preflight(server, APP))['allow-headers']);
+    const read = `accept accept-language authorization content-encoding content-range content-type if-match if-range
+      last-event-id range refresh-token refresh_token structr-cascading-delete
+      structr-return-details-for-created-objects x-password x-request-id x-requested-with x-user`;
+    expect(allowed).toEqual(expect.arrayContaining(read.split(/\s+/)));
+    expect(allowed.join()).not.toContain('x-forwarded');
+  });
+
+  test('they may read each header that tells a client something', async () => {
+    const page = server.admin.with({ origin: APP });
+    const file = await page.post('/File', { name: 'a.txt' });
+    const content = `${server.url}/structr/rest/File/${file.result[0]}/_content`;
+    await fetch(content, { method: 'PUT', headers: page.headers, body: 'some text' });
+    const part = await fetch(content, { headers: { ...page.headers, range: 'bytes=0-3' } });
+    const answers = [file, part, await page.get('/me'), await page.delete('/_schema')];
+    expect(answers.map(({ status }) => status)).toEqual([201, 206, 200, 405]);
+    const safelisted = /^(cache-control|content-length|content-type)$/;
+    const forTheBrowser =
+      /^(access-control-.*|connection|content-security-policy|date|keep-alive|vary|x-content-type-options)$/;
+    for (const answer of answers) {
+      const needed = [...answer.headers.keys()].filter(
+        (name) => !safelisted.test(name) && !forTheBrowser.test(name),
+      );
+      expect(namesIn(corsOf(answer)['expose-headers'])).toEqual(
+        expect.arrayContaining([...needed, 'retry-after']),
+      );
+    }
   });
 
   test('they may not use the cookie', async () => {

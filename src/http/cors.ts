@@ -21,8 +21,17 @@ export interface OriginAccess {
 
 const REQUEST_HEADERS = [
   ...['Authorization', 'Content-Type', 'If-Match', 'If-None-Match', 'If-Range', 'Last-Event-ID', 'Range'],
-  ...['Refresh-Token', 'X-User', 'X-Password', 'X-Request-Id', 'X-Requested-With'],
+  ...['Refresh-Token', 'Refresh_Token', 'X-User', 'X-Password', 'X-Request-Id', 'X-Requested-With'],
+  ...['Structr-Cascading-Delete', 'Structr-Return-Details-For-Created-Objects'],
   ...['Apollo-Require-Preflight', 'Apollographql-Client-Name', 'Apollographql-Client-Version'],
+  // Browsers ask for these if the value is long or has odd characters, as `properties="id,name"` does.
+  ...['Accept', 'Accept-Language'],
+  // Uploads refuse these, and the page should learn why.
+  ...['Content-Encoding', 'Content-Range'],
+];
+const RESPONSE_HEADERS = [
+  ...['ETag', 'Location', 'Retry-After', 'X-Request-Id', 'Allow'],
+  ...['Accept-Ranges', 'Content-Disposition', 'Content-Range'],
 ];
 
 const trusted = new WeakSet<FastifyRequest>();
@@ -47,7 +56,7 @@ export function corsSettingsOf({ corsOrigins, corsCredentials }: CorsOptions): C
       allowMethods: 'GET, HEAD, POST, PUT, PATCH, DELETE',
       allowHeaders: REQUEST_HEADERS.join(', '),
       allowCredentials: corsCredentials ? 'true' : null,
-      exposeHeaders: 'ETag, Location, Retry-After, X-Request-Id, Content-Disposition, Content-Range',
+      exposeHeaders: RESPONSE_HEADERS.join(', '),
       maxAge: 600,
     },
   ];
