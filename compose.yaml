@@ -3,6 +3,8 @@ services:
   schemagate:
     build: .
     init: true
+    # Longer than --shutdown-seconds, which is 25. Docker's own 10 s would cut open requests off.
+    stop_grace_period: 30s
     restart: unless-stopped
     ports:
       # Plain HTTP, so only for a TLS proxy on this machine.

@@ -2,6 +2,8 @@ import { execFile } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { parse } from 'yaml';
+import { serveOptions } from '../src/cli/options';
 import { ADMIN_PASSWORD, serverForEach } from './support/server';
 
 const ROOT = join(__dirname, '..');
@@ -23,4 +25,12 @@ test.each(pages.filter(examplesIn))('the examples in %s print what it says', asy
   const expected = [...examples.matchAll(/^# (.*)/gm)].map(([, text]) => expect.stringContaining(text));
   expect(stdout.split('<next>').slice(0, -1)).toEqual(expected);
   expect(expected).not.toHaveLength(0);
+});
+
+test('Docker waits for the server to stop for longer than --shutdown-seconds', () => {
+  const read = (file) => readFileSync(join(ROOT, file), 'utf8');
+  const { defaultValue } = serveOptions().find(({ long }) => long === '--shutdown-seconds');
+  const inCompose = /^(\d+)s$/.exec(parse(read('compose.yaml')).services.schemagate.stop_grace_period);
+  const inManual = /^docker run .*--stop-timeout (\d+)/m.exec(read('docs/install.md'));
+  for (const match of [inCompose, inManual]) expect(Number(match?.[1])).toBeGreaterThan(defaultValue);
 });
