@@ -23,16 +23,25 @@ const LAYERS = {
   deployment: [...CORE, 'store', 'access', 'identity', 'engine', 'management', 'http', 'data-files'],
   rest: [...FRONT_DOOR, 'data-files', 'deployment'],
   graphql: [...FRONT_DOOR, 'deployment'],
+  server: [...FRONT_DOOR, 'store', 'scripting', 'library', 'rest', 'graphql'],
+  'access-test': [...CORE, 'identity', 'engine', 'data-files', 'rest', 'graphql', 'server'],
+  cli: [...FRONT_DOOR, 'store', 'data-files', 'deployment', 'rest', 'graphql', 'server', 'access-test'],
 };
+/** The files directly in src/, which make up the layer `server`. */
+const SERVER_FILES = /^(index|server|routes|features)(\.ts)?$/;
 
 const importDirection = {
   meta: { schema: [] },
   create(context) {
     const { dirname, relative, resolve, sep } = require('node:path');
-    const layerOf = (path) => relative(resolve(__dirname, 'src'), path).split(sep)[0];
+    const layerOf = (path) =>
+      relative(resolve(__dirname, 'src'), path).split(sep)[0].replace(SERVER_FILES, 'server');
     const from = layerOf(context.filename);
+    if (from === '..') return {};
+    if (!LAYERS[from])
+      return { Program: (node) => context.report({ node, message: `${from} has no entry in LAYERS` }) };
     function check({ source }) {
-      if (!LAYERS[from] || !source?.value?.startsWith('.')) return;
+      if (!source?.value?.startsWith('.')) return;
       const to = layerOf(resolve(dirname(context.filename), source.value));
       if (to !== from && !LAYERS[from].includes(to) && !source.value.endsWith('.md?raw'))
         context.report({ node: source, message: `${from} may not import ${to}` });
