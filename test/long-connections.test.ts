@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { setTimeout as sleep } from 'node:timers/promises';
 import WebSocket from 'ws';
 import { Feed } from '../src/engine/events/feed';
 import { socketUrlOf } from './support/events';
+import { until } from './support/faults';
 import { ANONYMOUS, numbered, serverForAll } from './support/server';
 
 const server = serverForAll();
@@ -19,10 +19,6 @@ const WEBSOCKET = [
   'Sec-WebSocket-Version: 13',
   `Sec-WebSocket-Key: ${Buffer.alloc(16).toString('base64')}`,
 ];
-
-async function until(isReached) {
-  while (!isReached()) await sleep(10);
-}
 
 /** Sends requests without waiting for the answers. */
 function pipeline(...requests) {

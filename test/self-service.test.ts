@@ -186,9 +186,7 @@ describe('switched on', () => {
         locale,
         text: `For ${locale}\n\${link}`,
       });
-    await anonymous
-      .with({ 'accept-language': 'zh-Hant-TW' })
-      .must('POST', '/registration', { eMail: 'tw@example.org' });
+    await anonymous.must('POST', '/registration?_locale=zh_Hant_TW', { eMail: 'tw@example.org' });
     expect((await mailbox.next()).text).toContain('Subject: For zh_Hant\r\n');
   });
 

@@ -2,9 +2,10 @@ import { findObjects } from '../engine/read/find';
 import type { BulkWrite } from '../engine/write/bulk-write';
 import { createLinks } from '../engine/write/link-objects';
 import { saveObjects } from '../engine/write/save-objects';
-import { chunksOf, isRecord } from '../model/collections';
+import { chunksOf, distinct, isRecord } from '../model/collections';
+import { overlap } from '../model/flows';
 import { isId } from '../model/ids';
-import { isA, type RemoteAttribute, remoteAttributesOf, type TypeModel } from '../model/model';
+import { type RemoteAttribute, remoteAttributesOf, type TypeModel } from '../model/model';
 import { idIn } from '../operation/filter';
 import { type FindByKey, findReferenced, resolveLinkEnds } from './link-ends';
 import { locateError } from './locate-error';
@@ -33,8 +34,8 @@ export class Loader {
     private readonly type: TypeModel,
     private readonly reader: RowReader,
   ) {
-    const overlaps = ({ related }: RemoteAttribute): boolean => isA(related, type) || isA(type, related);
-    this.selfLinks = [...new Set(type.family.flatMap(remoteAttributesOf))].filter(overlaps);
+    const links = distinct(type.family.flatMap(remoteAttributesOf));
+    this.selfLinks = links.filter(({ related }) => overlap(related, type));
   }
 
   /** Returns the number of rows. */

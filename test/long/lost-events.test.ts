@@ -1,6 +1,6 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { runSql } from '../support/database';
 import { openStream, socketClient, subscribe, untilHeard } from '../support/events';
+import { until } from '../support/faults';
 import { numbered, serverForEach } from '../support/server';
 
 const server = serverForEach({ logLevel: 'trace', limits: { maxScriptMegabytes: 256 } });
@@ -22,8 +22,9 @@ async function skipOverAMinute(afterStep = async () => {}) {
   for (let step = 0; step < 4; step++) {
     const start = server.logs.length;
     skippedMs += 20_000;
-    while (!server.logs.slice(start).some(({ statement = '' }) => /DELETE FROM sg_listener/.test(statement)))
-      await sleep(10);
+    await until(() =>
+      server.logs.slice(start).some(({ statement }) => /DELETE FROM sg_listener/.test(statement)),
+    );
     await afterStep();
   }
 }

@@ -4,7 +4,7 @@
  */
 export const PERMISSIONS = ['read', 'write', 'delete', 'accessControl'];
 
-export function principalsOf(world, user) {
+function principalsOf(world, user) {
   const mine = new Set(user ? [user] : []);
   for (const member of mine)
     for (const { group } of world.memberships.filter((one) => one.member === member)) mine.add(group);

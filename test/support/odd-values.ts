@@ -1,7 +1,7 @@
 // Values that parsers tend to get wrong.
 import fc from 'fast-check';
 
-export const ODD_TEXTS = [
+const ODD_TEXTS = [
   ...['', ' ', '\0', 'a\0b', '\ud800', '\udc00x', '\ufeff', '\uffff', '\n', 'İßǅς', '😀', 'x'.repeat(3000)],
   ...[
     "'",
