@@ -1,3 +1,4 @@
+import { SharedReads } from './postgres-shared-reads';
 import { Semaphore } from 'async-mutex';
 import type { Client, Pool, PoolClient } from 'pg';
 import { DataSource, type DataSourceOptions } from 'typeorm';
@@ -47,7 +48,8 @@ export class PostgresDatabase implements Database {
   private readonly writers: Semaphore;
   private readonly writerPlaces: number;
   private readonly statements = new WeakMap<PoolClient, PreparedStatements>();
-  private generation = 0;
+  private readonly reads = new SharedReads((queries) => this.sendReads(queries));
+ private generation = 0;
   /** When a writer last gave up waiting for its lock. */
   private lockedOutAt = -Infinity;
   private statementsKept = 0;
@@ -85,7 +87,11 @@ export class PostgresDatabase implements Database {
     return (await this.allOf([query]))[0] as T[];
   }
 
-  async allOf(queries: readonly Sql[]): Promise<Row[][]> {
+  allOf(queries: readonly Sql[]): Promise<Row[][]> {
+    return this.reads.allOf(queries);
+  }
+
+  private async sendReads(queries: readonly Sql[]): Promise<Row[][]> {
     for (let attempt = 1; ; attempt++) {
       let client: PoolClient | undefined;
       let isBroken = false;
