@@ -6,6 +6,7 @@ import type { CommonTables } from '../store/common-tables';
 import type { Branch, Dialect } from '../store/dialect';
 import { and, integerLiteral, join, name, type Sql, sql } from '../store/sql';
 import { linkColumnOf, PRINCIPAL_TABLE } from '../store/tables';
+import { type HomeOf, homesOf } from './homes';
 import type { OwnRights } from './own-rights';
 
 // SQLite takes 500 terms in one compound query.
@@ -19,7 +20,7 @@ export class Flood {
   /** These often lead to most of the objects. Nothing flows on from there, so they stay out of the recursion. */
   private readonly last: readonly Flow[];
   private readonly endsInside: boolean;
-  private readonly homeOf: (type: TypeModel) => Sql;
+  private readonly homeOf: HomeOf;
 
   constructor(
     all: readonly Flow[],
@@ -37,7 +38,7 @@ export class Flood {
     this.inner = this.flows.filter((flow) => above.has(flow));
     this.last = direct.filter((flow) => !above.has(flow));
     this.endsInside = this.last.length < direct.length;
-    this.homeOf = homesOf(this.flows);
+    this.homeOf = homesOf(this.flows, type);
   }
 
   /** Queries whose column `id` lists, with repeats, the objects in the type's table that inherit what is needed. */
@@ -83,7 +84,7 @@ export class Flood {
           ),
       );
       const steps = inner.map((flow) => this.stepDown(flow, ALL_RIGHTS));
-      return join(
+      const all = join(
         [
           ...chunksOf(starts, TERMS_PER_UNION).map(
             (chunk) => sql`SELECT * FROM (${join(chunk, ' UNION ALL ')}) starts`,
@@ -92,13 +93,23 @@ export class Flood {
         ],
         ' UNION ',
       );
+      // What is near the type comes first, for a statement that stops early.
+      return steps.length > 0 ? sql`${all} ${this.dialect.recursionOrder(2)}` : all;
     };
-    return this.tables.define(['flood', ...flows, 'through', ...inner], sql`id, home, rights`, query, true);
+    return this.tables.define(
+      ['flood', this.type.table, ...flows, 'through', ...inner],
+      sql`id, home, rights`,
+      query,
+      true,
+    );
   }
 
   private stepDown(flow: Flow, wanted: number): Branch {
     const receiver = name('link', linkColumnOf(flow.to));
     const { from, condition } = linksDown(flow);
+    const isSpecific = this.last.includes(flow)
+      ? this.own.isAmongSpecific(receiverOf(flow), receiver)
+      : this.own.isSpecific(receiverOf(flow), receiver, 'entry');
     return {
       columns: [
         sql`${receiver} AS id`,
@@ -106,11 +117,7 @@ export class Flood {
         sql`${passedBy(flow)} AS rights`,
       ],
       from,
-      condition: and([
-        this.passes(flow, wanted),
-        condition,
-        sql`NOT ${this.own.isSpecific(receiverOf(flow), receiver, 'entry')}`,
-      ]),
+      condition: and([this.passes(flow, wanted), condition, sql`NOT (${isSpecific})`]),
     };
   }
 
@@ -128,10 +135,4 @@ function linksDown({ relationship, from }: Flow): Omit<Branch, 'columns'> {
     from: sql`${name(relationship.table)} link`,
     condition: sql`${name('link', linkColumnOf(from))} = here.id`,
   };
-}
-
-/** Numbers the tables, so that each object is looked up only in the link tables that can hold it. */
-export function homesOf(flows: readonly Flow[]): (type: TypeModel) => Sql {
-  const tables = distinct(flows.flatMap((flow) => [giverOf(flow).table, receiverOf(flow).table]));
-  return ({ table }) => integerLiteral(tables.indexOf(table));
 }

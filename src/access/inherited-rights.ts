@@ -5,8 +5,9 @@ import type { CommonTables } from '../store/common-tables';
 import type { Branch, Dialect } from '../store/dialect';
 import { and, FALSE, integerLiteral, join, name, or, type Sql, sql } from '../store/sql';
 import { linkColumnOf } from '../store/tables';
-import { Flood, homesOf } from './flood';
-import { BLOCKED, type Candidates, MET, OPEN, type OwnRights, type RowRef } from './own-rights';
+import { Flood } from './flood';
+import { type HomeOf, homesOf } from './homes';
+import { type Candidates, MET, OPEN, type OwnRights, type RowRef } from './own-rights';
 
 // Past these, writing the links out makes a statement larger than it saves.
 const MAX_INLINE_DEPTH = 4;
@@ -38,7 +39,9 @@ export class InheritedRights {
     if (row.candidates && !this.isInlineThroughout(row.type, need, depth))
       return this.walk(row, row.candidates, need);
     if (!this.mayInline(direct, need, depth))
-      return row.isProbed ? this.probe(row, need) : this.flood(row, need);
+      return row.isProbed
+        ? this.probe(row.type, name(row.alias, 'id'), need, this.own.stateOf(row, need))
+        : this.flood(row.type, name(row.alias, 'id'), need);
     const givers = direct.map((flow) => this.throughLink(row, flow, needBefore(flow, need), depth));
     return and([
       or(givers),
@@ -81,50 +84,52 @@ export class InheritedRights {
 
   private throughLink(row: RowRef, flow: Flow, need: number, depth: number): Sql {
     const giver = { type: giverOf(flow), alias: `${row.alias}g`, isProbed: row.isProbed };
-    const { from, condition } = linksUp(flow, name(row.alias, 'id'), giver.alias);
+    const { from, condition, giverId } = linksUp(flow, name(row.alias, 'id'), `${giver.alias}l`);
+    const above = flowsInto(this.flows, giver.type, need);
+    if (row.isProbed && !this.mayInline(above, need, depth + 1) && above.length > 0) {
+      const isMet = this.probe(giver.type, giverId, need, this.own.stateAt(giver.type, giverId, need));
+      return this.dialect.existsEach(sql`SELECT 1 FROM ${from} WHERE ${and([condition, isMet])}`);
+    }
     const isMet = or([this.own.meet(giver, need), this.meet(giver, need, depth + 1)]);
-    const query = sql`SELECT 1 FROM ${from} WHERE ${and([condition, isMet])}`;
+    const query = sql`SELECT 1 FROM ${from} CROSS JOIN ${name(giver.type.table)} ${name(giver.alias)}
+      WHERE ${and([condition, sql`${name(giver.alias, 'id')} = ${giverId}`, isMet])}`;
     return row.isProbed ? this.dialect.existsEach(query) : sql`EXISTS (${query})`;
   }
 
-  private flood(row: RowRef, need: number): Sql {
-    return this.dialect.inSet(
-      name(row.alias, 'id'),
-      join(this.floodTo(row.type, need).reached(), ' UNION ALL '),
-    );
+  private flood(type: TypeModel, id: Sql, need: number): Sql {
+    return this.dialect.inSet(id, join(this.floodTo(type, need).reached(), ' UNION ALL '));
   }
 
-  private probe(row: RowRef, need: number): Sql {
-    const flows = flowsUpstream(this.flows, row.type, need);
-    const id = name(row.alias, 'id');
-    const isSpecific = this.own.isSpecific(row.type, id, 'entry', true);
+  /** It starts from the object's own state, so it also holds where the user needs no link. */
+  private probe(type: TypeModel, id: Sql, need: number, state: Sql): Sql {
+    const flows = flowsUpstream(this.flows, type, need);
     const most = integerLiteral(MAX_PROBED);
     return sql`COALESCE((WITH RECURSIVE up (id, need, home, state) AS (
-        SELECT ${id}, ${integerLiteral(need)}, ${homesOf(flows)(row.type)}, CASE WHEN ${isSpecific} THEN ${BLOCKED} ELSE ${OPEN} END
-        UNION ${this.dialect.forEachRow(sql`up here`, this.visitsUp(flows))} ${this.dialect.recursionLimit(MAX_PROBED)})
+        SELECT ${id}, ${integerLiteral(need)}, ${homesOf(flows, type)(type)}, ${state}
+        UNION ${this.dialect.forEachRow(sql`up here`, this.visitsUp(flows, type))} ${this.dialect.recursionLimit(MAX_PROBED)})
       SELECT CASE WHEN MAX(state) = ${MET} THEN TRUE WHEN COUNT(*) < ${most} THEN FALSE END
-      FROM (SELECT state FROM up LIMIT ${most}) seen), ${this.flood(row, need)})`;
+      FROM (SELECT state FROM up LIMIT ${most}) seen), ${this.flood(type, id, need)})`;
   }
 
   /** From each open place of a walk to its givers, as `id, need, home, state`. */
-  private visitsUp(flows: readonly Flow[]): Branch[] {
-    const homeOf = homesOf(flows);
-    return stepsUp(flows, (giver, wanted) => [
-      sql`giver.id`,
+  private visitsUp(flows: readonly Flow[], start: TypeModel): Branch[] {
+    const homeOf = homesOf(flows, start);
+    return stepsUp(flows, homeOf, (giver, id, wanted) => [
+      id,
       wanted,
-      homeOf(giver.type),
-      this.own.stateOf(giver, wanted),
+      homeOf(giver),
+      this.own.stateAt(giver, id, wanted),
     ]);
   }
 
   private walk(row: RowRef, candidates: Candidates, need: number): Sql {
     const flows = flowsUpstream(this.flows, row.type, need);
-    const homeOf = homesOf(flows);
+    const homeOf = homesOf(flows, row.type);
     const key = [candidates, need, ...flows];
     const visited = this.tables.define(['walk', ...key], sql`id, need, home, state`, (self) => {
       return sql`SELECT origin.id, ${integerLiteral(need)}, ${homeOf(row.type)}, ${this.own.stateOf({ type: row.type, alias: 'origin' }, need)}
         FROM ${name(row.type.table)} origin WHERE ${candidates.condition('origin')}
-        UNION ${this.dialect.forEachRow(sql`${self} here`, this.visitsUp(flows))}`;
+        UNION ${this.dialect.forEachRow(sql`${self} here`, this.visitsUp(flows, row.type))}`;
     });
     if (candidates.isSingle) return sql`EXISTS (SELECT 1 FROM ${visited} WHERE state = ${MET})`;
 
@@ -134,7 +139,7 @@ export class InheritedRights {
     const taken = this.tables.define(['taken', ...key], sql`origin, destination`, () =>
       this.dialect.forEachRow(
         sql`${visited} here`,
-        stepsUp(flows, (_giver, wanted) => [placeOf(sql`giver.id`, wanted), here]),
+        stepsUp(flows, homeOf, (_giver, id, wanted) => [placeOf(id, wanted), here]),
       ),
     );
     const met = this.tables.define(
@@ -150,29 +155,32 @@ export class InheritedRights {
   }
 }
 
-function stepsUp(flows: readonly Flow[], columnsOf: (giver: RowRef, wanted: Sql) => Sql[]): Branch[] {
-  const homeOf = homesOf(flows);
+function stepsUp(
+  flows: readonly Flow[],
+  homeOf: HomeOf,
+  columnsOf: (giver: TypeModel, id: Sql, wanted: Sql) => Sql[],
+): Branch[] {
   return flows.map((flow) => {
-    const giver = { type: giverOf(flow), alias: 'giver' };
     const wanted = sql`(CASE WHEN (here.need & ${integerLiteral(flow.add)}) <> 0 THEN ${integerLiteral(ALL_RIGHTS)} ELSE here.need & ${integerLiteral(flow.keep)} END)`;
-    const { from, condition } = linksUp(flow, sql`here.id`, giver.alias);
+    const { from, condition, giverId } = linksUp(flow, sql`here.id`, 'step_link');
     const applies = [
       sql`here.state = ${OPEN}`,
       sql`here.home = ${homeOf(receiverOf(flow))}`,
       sql`${wanted} <> 0`,
     ];
-    return { columns: columnsOf(giver, wanted), from, condition: and([...applies, condition]) };
+    return {
+      columns: columnsOf(giverOf(flow), giverId, wanted),
+      from,
+      condition: and([...applies, condition]),
+    };
   });
 }
 
-/** The objects that give to one receiver, under an alias. */
-function linksUp(flow: Flow, receiverId: Sql, giver: string): Omit<Branch, 'columns'> {
-  const link = `${giver}l`;
+/** The links along which one receiver is given rights, under an alias. */
+function linksUp(flow: Flow, receiverId: Sql, link: string): Omit<Branch, 'columns'> & { giverId: Sql } {
   return {
-    from: sql`${name(flow.relationship.table)} ${name(link)} CROSS JOIN ${name(giverOf(flow).table)} ${name(giver)}`,
-    condition: and([
-      sql`${name(link, linkColumnOf(flow.to))} = ${receiverId}`,
-      sql`${name(giver, 'id')} = ${name(link, linkColumnOf(flow.from))}`,
-    ]),
+    from: sql`${name(flow.relationship.table)} ${name(link)}`,
+    condition: sql`${name(link, linkColumnOf(flow.to))} = ${receiverId}`,
+    giverId: name(link, linkColumnOf(flow.from)),
   };
 }

@@ -67,10 +67,7 @@ export class OwnRights {
 
   /** Whether the object has an access entry for the user, even an empty one. It then inherits nothing. */
   isSpecific(type: TypeModel, id: Sql, alias: string, isProbed = false): Sql {
-    return or([
-      this.entry(id, alias, undefined, isProbed),
-      type.table === PRINCIPAL_TABLE ? sql`${id} = ${this.userId}` : FALSE,
-    ]);
+    return or([this.entry(id, alias, undefined, isProbed), this.isOwnRecord(type, id)]);
   }
 
   /** What a walk finds at an object: `meet` and `isSpecific` in one lookup. */
@@ -81,9 +78,20 @@ export class OwnRights {
     const isGiven = or(
       this.sourcesOn(row).map(({ rights, condition }) => and([meets(rights, need), condition])),
     );
-    return sql`CASE WHEN ${isGiven} THEN ${MET} ELSE COALESCE((
-      SELECT MAX(CASE WHEN (entry.rights & ${asSql(need)}) <> 0 THEN ${MET} ELSE ${BLOCKED} END)
-      FROM sg_access_entry entry WHERE entry.object_id = ${id} AND ${this.isMine(sql`entry.principal_id`)}), ${OPEN}) END`;
+    return this.stateByEntries(isGiven, id, need);
+  }
+
+  /** `stateOf` for an object of which only the id is at hand. Its row is left unread if it can give nothing. */
+  stateAt(type: TypeModel, id: Sql, need: Need): Sql {
+    const row = { type, alias: 'giver' };
+    const itsRow = sql`FROM ${name(type.table)} giver WHERE giver.id = ${id}`;
+    const onlyOwningGives = this.sourcesOn(row).length === 1;
+    if (!onlyOwningGives) return sql`(SELECT ${this.stateOf(row, need)} ${itsRow})`;
+    const isOwner = this.isMine(sql`giver.owner_id`);
+    // It runs once for the statement. The order keeps it on the index, however common the planner takes an owner to be.
+    const ownsAny = sql`(SELECT giver.id FROM ${name(type.table)} giver WHERE ${isOwner} ORDER BY giver.owner_id LIMIT 1) IS NOT NULL`;
+    const owns = this.dialect.existsEach(sql`SELECT 1 ${itsRow} AND ${isOwner}`);
+    return this.stateByEntries(and([ownsAny, owns]), id, need);
   }
 
   /** Queries for the objects of a type on which the user has rights, as `id` and `rights`. */
@@ -104,16 +112,20 @@ export class OwnRights {
         condition: and([
           this.isMine(sql`entry.principal_id`),
           sql`entry.rights <> 0`,
-
           this.isOther(type, id),
         ]),
       },
     ];
   }
 
-  /** A query with a row for each access entry that the user has. */
+  /** `isSpecific` for a statement that tests many objects, and goes through all of the user's entries anyway. */
+  isAmongSpecific(type: TypeModel, id: Sql): Sql {
+    return or([this.dialect.inSet(id, this.entries()), this.isOwnRecord(type, id)]);
+  }
+
+  /** A query with the object's id for each access entry that the user has. */
   entries(): Sql {
-    return sql`SELECT 1 FROM sg_access_entry entry WHERE ${this.isMine(sql`entry.principal_id`)}`;
+    return sql`SELECT entry.object_id FROM sg_access_entry entry WHERE ${this.isMine(sql`entry.principal_id`)}`;
   }
 
   private sourcesOn({ type, alias }: RowRef): { rights: number; condition: Sql }[] {
@@ -141,6 +153,16 @@ export class OwnRights {
     ]);
     const query = sql`SELECT 1 FROM sg_access_entry ${name(alias)} WHERE ${condition}`;
     return isProbed ? this.dialect.existsEach(query) : sql`EXISTS (${query})`;
+  }
+
+  private stateByEntries(isGiven: Sql, id: Sql, need: Need): Sql {
+    return sql`CASE WHEN ${isGiven} THEN ${MET} ELSE COALESCE((
+      SELECT MAX(CASE WHEN (entry.rights & ${asSql(need)}) <> 0 THEN ${MET} ELSE ${BLOCKED} END)
+      FROM sg_access_entry entry WHERE entry.object_id = ${id} AND ${this.isMine(sql`entry.principal_id`)}), ${OPEN}) END`;
+  }
+
+  private isOwnRecord(type: TypeModel, id: Sql): Sql {
+    return type.table === PRINCIPAL_TABLE ? sql`${id} = ${this.userId}` : FALSE;
   }
 
   private isOther(type: TypeModel, id: Sql): Sql {

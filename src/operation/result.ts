@@ -1,5 +1,6 @@
 import type { Value } from '../model/kinds';
 import type { LocalAttribute, TypeModel } from '../model/model';
+import { Slots } from '../model/slots';
 import type { RelatedField } from './selection';
 
 /** One object as read for a selection. An object reached by several links is the same instance. */
@@ -12,8 +13,8 @@ export interface ResultObject {
   version: string | undefined;
   /** Names of attributes that the caller is not shown. It covers at least those that were selected. */
   hidden: readonly string[];
-  readonly values: Map<LocalAttribute, Value>;
-  readonly related: Map<RelatedField, readonly ResultObject[]>;
+  readonly values: Slots<LocalAttribute, Value>;
+  readonly related: Slots<RelatedField, readonly ResultObject[]>;
 }
 
 export interface ReadResult {
@@ -46,7 +47,7 @@ export interface AccessEntry {
 }
 
 export function bareObject({ id, type }: ObjectIdentity): ResultObject {
-  return { id, type, rights: 0, version: undefined, hidden: [], values: new Map(), related: new Map() };
+  return { id, type, rights: 0, version: undefined, hidden: [], values: new Slots(), related: new Slots() };
 }
 
 /** Undefined for a value that the caller is not shown. */

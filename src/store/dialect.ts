@@ -41,6 +41,12 @@ export interface Dialect {
   distinctIds(query: Sql): Sql;
   /** Joins the row with an id to what stands before it in FROM, by one index lookup each. */
   joinRow(table: Sql, alias: Sql, id: Sql): Sql;
+  /** A FROM item with the rows whose ids a query lists, with or without repeats. It looks them up in the order of the key. */
+  rowsAmong(table: Sql, ids: Sql): Sql;
+  /** The values of a group, with commas between them. */
+  commaList(value: Sql): Sql;
+  /** Ends the query of a recursive table, whose rows then come by a column as far as they are known. */
+  recursionOrder(column: number): Sql;
   /** About how many rows a table has, in a column `size`, without reading them. */
   roughSize(table: Sql): Sql;
   /** Negates a condition, and counts unknown as false. */

@@ -65,6 +65,9 @@ export const POSTGRES: Dialect = {
     sql`WITH RECURSIVE once (id) AS (SELECT id FROM (${query}) listed UNION SELECT id FROM once WHERE FALSE) SELECT id FROM once`,
   joinRow: (table, alias, id) =>
     sql`CROSS JOIN LATERAL (SELECT * FROM ${table} WHERE id = ${id} OFFSET 0) ${alias}`,
+  rowsAmong: (table, ids) => sql`(SELECT * FROM ${table} WHERE id = ANY(ARRAY(${ids})) OFFSET 0)`,
+  commaList: (value) => sql`string_agg(${value}, ',')`,
+  recursionOrder: () => NOTHING,
   // The pages tell of a table that has grown since it was analyzed.
   roughSize: (table) => sql`SELECT GREATEST(reltuples, pg_relation_size(oid) / 256) AS size
     FROM pg_class WHERE oid = CAST(CAST(${table.text} AS text) AS regclass)`,

@@ -12,15 +12,17 @@ export class Sql {
 export function sql(strings: TemplateStringsArray, ...values: readonly unknown[]): Sql {
   let text = strings[0] ?? '';
   const params: unknown[] = [];
-  values.forEach((value, index) => {
-    text += append(value, params) + (strings[index + 1] ?? '');
-  });
+  for (let index = 0; index < values.length; index++)
+    text += append(values[index], params) + (strings[index + 1] ?? '');
   return new Sql(text, params);
 }
 
 export function join(parts: readonly unknown[], separator = ', '): Sql {
+  let text = '';
   const params: unknown[] = [];
-  return new Sql(parts.map((part) => append(part, params)).join(separator), params);
+  for (let index = 0; index < parts.length; index++)
+    text += (index > 0 ? separator : '') + append(parts[index], params);
+  return new Sql(text, params);
 }
 
 function append(value: unknown, params: unknown[]): string {
@@ -32,14 +34,17 @@ function append(value: unknown, params: unknown[]): string {
   return value.text;
 }
 
+const NAME = /^[a-z][a-z0-9_]*$/;
+
 export const NOTHING = new Sql('');
 export const TRUE = new Sql('TRUE');
 export const FALSE = new Sql('FALSE');
 
 /** A table, column or alias. These are made from ids, never from a name that a user chose. */
-export function name(...path: readonly string[]): Sql {
-  const text = path.join('.');
-  if (!/^[a-z][a-z0-9_.]*$/.test(text)) throw new Error(`Not an SQL name: ${text}`);
+export function name(first: string, second?: string): Sql {
+  const text = second === undefined ? first : `${first}.${second}`;
+  if (!NAME.test(first) || (second !== undefined && !NAME.test(second)))
+    throw new Error(`Not an SQL name: ${text}`);
   return new Sql(text);
 }
 

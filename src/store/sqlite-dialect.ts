@@ -53,6 +53,10 @@ export const SQLITE: Dialect = {
   recursionLimit: (rows) => sql`LIMIT ${integerLiteral(rows)}`,
   distinctIds: (query) => sql`SELECT DISTINCT id FROM (${query})`,
   joinRow: (table, alias, id) => sql`CROSS JOIN ${table} ${alias} ON ${alias}.id = ${id}`,
+  // OFFSET keeps the planner from following the index of an order through the whole table.
+  rowsAmong: (table, ids) => sql`(SELECT * FROM ${table} WHERE id IN (${ids}) LIMIT -1 OFFSET 0)`,
+  commaList: (value) => sql`group_concat(${value})`,
+  recursionOrder: (column) => sql`ORDER BY ${integerLiteral(column)}`,
   roughSize: (table) => sql`SELECT MAX(rowid) AS size FROM ${table}`,
 
   not: (condition) => sql`(${condition}) IS NOT TRUE`,

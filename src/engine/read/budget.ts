@@ -8,6 +8,7 @@ import { assertQueryWithinLimits } from './query-limits';
 // An object with more fields counts as several, so that a flood of aliases is bounded too.
 const FIELDS_PER_OBJECT = 50;
 const FULL_FILTERS_PER_REQUEST = 10;
+const SIZED_WITHOUT_MEMORY = 2000;
 
 interface Size {
   objects: number;
@@ -20,6 +21,7 @@ export class ReadBudget {
   cutAt: number | undefined;
   private loaded = 0;
   private conditions = 0;
+  private sized = 0;
   private spentMs = 0;
   private readingSince: number | undefined;
   private readonly expanded: Size = { objects: 0, text: 0 };
@@ -79,14 +81,14 @@ export class ReadBudget {
     selection: Selection,
     known: Map<ResultObject, Size>,
   ): void {
+    const { maxResponseObjects, maxResponseText } = this.limits;
     for (const object of objects) {
-      const hasRelated = object.related.size > 0;
-      const size = (hasRelated ? known.get(object) : undefined) ?? this.sizeOf(object, selection, known);
-      if (hasRelated) known.set(object, size);
-      total.objects += size.objects;
-      total.text += size.text;
-      if (total.objects <= this.limits.maxResponseObjects && total.text <= this.limits.maxResponseText)
-        continue;
+      // Only in a large response can objects repeat often enough for their sizes to be worth keeping.
+      const size = ++this.sized > SIZED_WITHOUT_MEMORY ? known.get(object) : undefined;
+      const { objects: count, text } = size ?? this.sizeOf(object, selection, known);
+      total.objects += count;
+      total.text += text;
+      if (total.objects <= maxResponseObjects && total.text <= maxResponseText) continue;
       assertWithin(this.limits, 'maxResponseObjects', total.objects);
       assertWithin(this.limits, 'maxResponseText', total.text);
     }
@@ -101,6 +103,7 @@ export class ReadBudget {
       if (field.kind === 'related')
         this.addSizes(size, object.related.get(field) ?? [], field.selection, known);
     }
+    if (this.sized > SIZED_WITHOUT_MEMORY) known.set(object, size);
     return size;
   }
 }

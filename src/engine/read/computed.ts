@@ -50,7 +50,7 @@ async function fillNotion(
   const [firstKey] = keys;
   for (const object of objects) {
     const related = object.related.get(field) ?? [];
-    object.related.delete(field);
+    object.related.set(field, undefined);
     if (firstKey && keys.length === 1) {
       const values = related.flatMap((one) => (valueOf(one, firstKey) as Scalar | null | undefined) ?? []);
       object.values.set(attribute, through.toMany ? values : (values[0] ?? null));

@@ -11,6 +11,7 @@ import type { ReadScope } from './scope';
 import type { Row } from '../../store/connection';
 
 const MAX_HOLDERS_UNNUMBERED = 500;
+const NONE: readonly ResultObject[] = [];
 
 export type ObjectsById = Map<string, ResultObject>;
 
@@ -39,11 +40,10 @@ export class FieldRead {
     // `owner` and `grantees` are declared for all tables at once; the holders say which one is meant.
     const holderType =
       attribute.declaredBy === scope.model.node ? holders[0]?.type.lineage.at(-2) : undefined;
-    const hop = planner.hopFrom({
-      type: holderType ?? attribute.declaredBy,
-      attribute,
-      ids: holders.map(({ id }) => id),
-    });
+    const held = { type: holderType ?? attribute.declaredBy, attribute, ids: holders.map(({ id }) => id) };
+    // Many holders often share the object of a to-one, which is then tested and sent once.
+    const hop =
+      attribute.toMany || holders.length === 1 ? planner.hopFrom(held) : planner.groupedHopFrom(held);
     this.projection = new Projection(planner, hop.far, wantedBy(selection, hop.far.type));
     const columns = sql`${hop.holderId} AS holder_id, ${this.projection.columns}`;
     const source = sql`FROM ${hop.from} WHERE ${and([planner.inTime(hop.far), filterSql(planner, hop.far, query.filter), hop.condition])}`;
@@ -63,15 +63,30 @@ export class FieldRead {
 
   /** False if there were too many rows to be sure that no list has to be cut. The next statement numbers them. */
   take(rows: readonly Row[]): boolean {
-    const { field, holders, children, listLimit, budget } = this;
-    const { attribute, query } = field;
-    if (attribute.toMany && !this.isNumbered && rows.length > listLimit && holders.length > 1) {
+    const { toMany } = this.field.attribute;
+    if (toMany && !this.isNumbered && rows.length > this.listLimit && this.holders.length > 1) {
       this.isNumbered = true;
       return false;
     }
+    if (toMany) this.takeLists(rows);
+    else this.takeSingles(rows);
+    return true;
+  }
+
+  private takeSingles(rows: readonly Row[]): void {
+    const held = new Map<string, readonly ResultObject[]>();
+    for (const row of rows) {
+      const one = [this.childOf(row)];
+      for (const holderId of (row.holder_id as string).split(',')) held.set(holderId, one);
+    }
+    this.budget.spendRows(held.size);
+    for (const holder of this.holders) holder.related.set(this.field, held.get(holder.id) ?? NONE);
+  }
+
+  private takeLists(rows: readonly Row[]): void {
+    const { field, holders, listLimit, budget } = this;
     budget.spendRows(rows.length);
-    const projection = this.projection as Projection;
-    const limit = attribute.toMany ? (query.limit ?? listLimit) : Infinity;
+    const limit = field.query.limit ?? listLimit;
     const lists = new Map<unknown, ResultObject[]>();
     for (const holder of holders) {
       const list: ResultObject[] = [];
@@ -80,14 +95,14 @@ export class FieldRead {
     }
     for (const row of rows) {
       const list = lists.get(row.holder_id) ?? [];
-      if (list.length === limit) {
-        budget.cutAt = listLimit;
-        continue;
-      }
-      let child = children.get(row.id as string);
-      if (!child) children.set(row.id as string, (child = projection.objectOf(row)));
-      list.push(child);
+      if (list.length === limit) budget.cutAt = listLimit;
+      else list.push(this.childOf(row));
     }
-    return true;
+  }
+
+  private childOf(row: Row): ResultObject {
+    let child = this.children.get(row.id as string);
+    if (!child) this.children.set(row.id as string, (child = (this.projection as Projection).objectOf(row)));
+    return child;
   }
 }

@@ -1,20 +1,24 @@
 import { LRUCache } from 'lru-cache';
 import { isStored, type TypeModel } from '../../model/model';
-import { type Filter, matchesById } from '../../operation/filter';
+import { type Filter, isEverything, matchesById } from '../../operation/filter';
+import type { Query } from '../../operation/selection';
 import { indexedAttributesOf } from '../../store/layout';
 import { integerLiteral, name, sql } from '../../store/sql';
+import { isTransaction } from '../write/transaction';
 import { Planner } from './planner';
 import type { ReadScope } from './scope';
+import { type Sift, Sifts } from './sifts';
 
 /**
  * How a list finds the rows that its caller may read. All give the same answer.
  *
  * - `plain`: the rights are one more condition, and the database chooses;
  * - `gather`: collect the ids of all readable objects, and look their rows up. For a user who sees little;
- * - `scan`: take rows in the list's order and test each, up to a window. For a user who sees much.
+ * - `scan`: take rows in the list's order and test each, up to a window. For a user who sees much;
+ * - `sift`: like a scan, but the window is taken before the filter. For the page of a plain list that many rows match.
  */
 export type ListPlan =
-  { readonly kind: 'plain' | 'gather' } | { readonly kind: 'scan'; readonly window: number };
+  { readonly kind: 'plain' | 'gather' } | { readonly kind: 'scan'; readonly window: number } | Sift;
 
 export const PLAIN: ListPlan = { kind: 'plain' };
 export const GATHER: ListPlan = { kind: 'gather' };
@@ -32,6 +36,8 @@ export class ListPlans {
     ttl: 30_000,
   });
 
+  private readonly sifts = new Sifts();
+
   /** `forced` lets tests try each plan on a few rows. */
   constructor(private readonly forced?: ListPlan) {}
 
@@ -41,7 +47,7 @@ export class ListPlans {
     if (caller.kind !== 'user') return PLAIN;
     const planner = new Planner(scope, true);
     if (!planner.rights.canGather(type) || planner.rowFor(type, filter).candidates) return PLAIN;
-    if (this.forced) return this.forced;
+    if (this.forced) return this.forced.kind === 'sift' ? PLAIN : this.forced;
     const size = this.tableSizes.get(type.table) ?? (await this.measureTable(scope, type));
     if (size < SMALL_TABLE) return PLAIN;
 
@@ -59,6 +65,16 @@ export class ListPlans {
     return planner.rights.canProbe(type)
       ? { kind: 'scan', window: Math.min(Math.max(breakEven, 4 * rows), Number.MAX_SAFE_INTEGER) }
       : GATHER;
+  }
+
+  /** For a page of a list whose plan is plain. */
+  siftFor(scope: ReadScope, type: TypeModel, query: Query, rows: number): Sift | undefined {
+    if (this.forced?.kind === 'sift') return this.forced;
+    // A transaction would conflict with every writer of the rows that it passes over.
+    if (query.limit === undefined || isEverything(query.filter) || isTransaction(scope)) return undefined;
+    const planner = new Planner(scope);
+    if (type.storage !== 'objects' || planner.rowFor(type, query.filter).candidates) return undefined;
+    return this.sifts.choose(planner, type, query, rows);
   }
 
   private async measureTable({ reader }: ReadScope, { table }: TypeModel): Promise<number> {

@@ -24,24 +24,37 @@ export class Listing {
     private readonly source: Source,
     private readonly plan: ListPlan,
   ) {
-    this.planner = new Planner(scope, plan.kind !== 'plain');
+    this.planner = new Planner(scope, plan.kind === 'gather' || plan.kind === 'scan');
     const row = this.planner.rowFor(source.type, source.filter, source.held);
     this.row = plan.kind === 'scan' ? { ...row, isProbed: true } : row;
   }
 
-  /** From FROM to ORDER BY. A scan yields only the readable rows within its window. */
+  /** From FROM to ORDER BY. A scan or sift yields only the readable rows within its window. */
   rows(range: Sql = TRUE, order: Sql = NOTHING): Sql {
     const { planner, row, plan } = this;
-    const matches = this.matches(range);
-    if (plan.kind === 'scan') {
-      // Both databases pass the rows of a subquery on in order, and stop testing once the page is full.
-      return sql`FROM (SELECT * FROM ${planner.from(row)} WHERE ${matches} ${order} LIMIT ${integerLiteral(plan.window)})
-        ${name(row.alias)} WHERE ${and([planner.inTime(row), planner.rights.readable(row)])}`;
+    const { dialect, rights } = planner;
+    // Both databases pass the rows of a subquery on in order, and stop testing once the page is full.
+    const firstRows = (condition: Sql, count: number): Sql =>
+      sql`(SELECT * FROM ${planner.from(row)} WHERE ${condition} ${order} LIMIT ${integerLiteral(count)}) ${name(row.alias)}`;
+    switch (plan.kind) {
+      case 'plain':
+        return sql`FROM ${planner.from(row)} WHERE ${and([this.matches(range), rights.readable(row)])} ${order}`;
+      case 'scan':
+        return sql`FROM ${firstRows(this.matches(range), plan.window)} WHERE ${and([planner.inTime(row), rights.readable(row)])}`;
+      case 'sift':
+        // The planner cannot look into a CASE, so it keeps one plan for all values.
+        return sql`FROM ${firstRows(and([planner.inTime(row), range, belongsTo(row.type, row.alias)]), plan.window)}
+          WHERE CASE WHEN ${this.matches(TRUE)} THEN ${rights.readable(row)} END`;
+      case 'gather': {
+        const [table, alias] = [name(row.type.table), name(row.alias)];
+        // A sort needs all rows anyway, and they are found faster all at once. Anything else may stop early.
+        const from =
+          order === NOTHING
+            ? sql`(${this.distinctIds()}) ids ${dialect.joinRow(table, alias, sql`ids.id`)}`
+            : sql`${dialect.rowsAmong(table, rights.readableIds(row.type))} ${alias}`;
+        return sql`FROM ${from} WHERE ${this.matches(range)} ${order}`;
+      }
     }
-    if (plan.kind === 'plain')
-      return sql`FROM ${planner.from(row)} WHERE ${and([matches, planner.rights.readable(row)])} ${order}`;
-    const itsRow = planner.dialect.joinRow(name(row.type.table), name(row.alias), sql`ids.id`);
-    return sql`FROM (${this.distinctIds()}) ids ${itsRow} WHERE ${matches} ${order}`;
   }
 
   /** Whether to sort the matches or to follow an index until the page is full depends on how many the filter lets pass. */
@@ -49,7 +62,10 @@ export class Listing {
     const { planner, row, plan, source } = this;
     const statement = planner.statement(query);
     const isSettled =
-      plan.kind === 'gather' || isEverything(source.filter) || (row.candidates && !source.held);
+      plan.kind === 'gather' ||
+      plan.kind === 'sift' ||
+      isEverything(source.filter) ||
+      (row.candidates && !source.held);
     return isSettled ? statement : planner.dialect.plannedAnew(statement);
   }
 

@@ -183,6 +183,20 @@ export class Planner {
     return { ...hop, condition: and([this.dialect.inList(hop.holderId, held.ids), hop.condition]) };
   }
 
+  /** Like `hopFrom`, with one row for each object that is held. In `holderId`, it lists its holders between commas. */
+  groupedHopFrom(held: Held): Hop {
+    const { table, near, far: farColumn } = linkSourceOf(held.attribute, held.type);
+    const [link, far] = [this.alias(), this.row(held.attribute.related, this.candidatesIn(held))];
+    const groups = sql`SELECT ${name(farColumn)} AS id, ${this.dialect.commaList(name(near))} AS holders
+      FROM ${table} WHERE ${this.dialect.inList(name(near), held.ids)} GROUP BY ${name(farColumn)}`;
+    return {
+      from: sql`(${groups}) ${name(link)} JOIN ${this.from(far)} ON ${this.id(far)} = ${name(link, 'id')}`,
+      holderId: name(link, 'holders'),
+      far,
+      condition: this.rights.readable(far),
+    };
+  }
+
   isHeld(alias: string, held: Held | undefined): Sql {
     if (!held) return TRUE;
     const { table, near, far } = linkSourceOf(held.attribute, held.type);

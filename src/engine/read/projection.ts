@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import type { RowRef } from '../../access/own-rights';
 import { distinct, entryOf } from '../../model/collections';
 import type { LocalAttribute, Model, TypeModel } from '../../model/model';
+import { Slots } from '../../model/slots';
 import { StaleModel } from '../../operation/errors';
 import { type ResultObject } from '../../operation/result';
 import type { RelatedField, Selection } from '../../operation/selection';
@@ -11,7 +12,7 @@ import { decode, selectable } from '../../store/values';
 import type { Planner } from './planner';
 
 const NOTHING_HIDDEN: readonly string[] = [];
-const NOTHING_RELATED: ResultObject['related'] = new Map();
+const NOTHING_RELATED: ResultObject['related'] = new Slots();
 
 export interface Wanted {
   readonly values: readonly LocalAttribute[];
@@ -53,6 +54,8 @@ export function isReadLater({ source }: LocalAttribute): boolean {
 export class Projection {
   readonly columns: Sql;
   private readonly isReadOn: boolean;
+  private readonly valuePlaces = new Map<LocalAttribute, number>();
+  private readonly relatedPlaces = new Map<RelatedField, number>();
   private readonly values: readonly (readonly [LocalAttribute, alias: string])[];
   private readonly type: TypeModel;
   private readonly veils: readonly (readonly [names: readonly string[], alias: string])[];
@@ -97,8 +100,8 @@ export class Projection {
       rights: (row.rights ?? 0) as number,
       version: undefined,
       hidden: NOTHING_HIDDEN,
-      values: new Map(),
-      related: this.isReadOn ? new Map<RelatedField, ResultObject[]>() : NOTHING_RELATED,
+      values: new Slots(this.valuePlaces),
+      related: this.isReadOn ? new Slots(this.relatedPlaces) : NOTHING_RELATED,
     };
     if (row.modified !== undefined)
       object.version = versionAt(this.planner.scope.request.versionKey, object.id, Number(row.modified));

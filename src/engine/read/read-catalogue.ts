@@ -50,13 +50,12 @@ async function grantedPrincipals(scope: ReadScope): Promise<CatalogueRecord[]> {
     principal,
     definition.typeGrants.map(({ principalId }) => principalId),
   );
-  const found = await findObjects(scope, principal, filter, {
-    attributes: [localAttribute(principal, 'name')],
-  });
+  const name = localAttribute(principal, 'name');
+  const found = await findObjects(scope, principal, filter, { attributes: [name] });
   return found.map(({ id, type, values }) => ({
     id,
     type: type.name,
-    name: [...values.values()][0] ?? null,
+    name: values.get(name) ?? null,
   }));
 }
 

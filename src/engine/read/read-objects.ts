@@ -30,10 +30,11 @@ export async function readObjects(
   const source = { type, held, filter };
   const listLimit = request.listLimit ?? budget.limits.maxListSize;
   const limit = query.limit ?? listLimit;
-  const plan =
-    held || id !== undefined
-      ? PLAIN
-      : await scope.request.listPlans.choose(scope, type, filter, query.offset + limit + 1);
+  const { listPlans } = scope.request;
+  const isList = !held && id === undefined;
+  const rows = query.offset + limit + 1;
+  const plan = isList ? await listPlans.choose(scope, type, filter, rows) : PLAIN;
+  const sift = isList && plan === PLAIN ? listPlans.siftFor(scope, type, query, rows) : undefined;
   const bound = request.count === 'bounded' ? listLimit : undefined;
   // A page of a chosen size is seldom the last, so its count travels with it.
   const countsAlong = request.count && plan === PLAIN && query.limit !== undefined;
@@ -41,7 +42,7 @@ export async function readObjects(
   const { objects, hasMore, positions, alongRow } = await readPage(
     scope,
     source,
-    plan,
+    sift ?? plan,
     request,
     limit,
     budget,

@@ -4,7 +4,7 @@ import type { Row } from '../../store/connection';
 import { and, integerLiteral, join, name, NOTHING, type Sql, sql, TRUE } from '../../store/sql';
 import { decode, selectable } from '../../store/values';
 import type { ReadBudget } from './budget';
-import { GATHER, type ListPlan } from './list-plans';
+import { GATHER, type ListPlan, PLAIN } from './list-plans';
 import { Listing, type Source } from './listing';
 import { following, orderBy, rangesFollowing, reversed, sortKeysOf } from './order-sql';
 import { Projection, wantedBy } from './projection';
@@ -70,7 +70,12 @@ export async function readPage(
     if (found.length >= most) break;
     if (plan.kind === 'scan' && !(await listing.fitsWindow(range)))
       return readPage(scope, source, GATHER, request, limit, budget);
+    if (plan.kind === 'sift') {
+      plan.report?.(false);
+      return { ...(await readPage(scope, source, PLAIN, request, limit, budget)), alongRow };
+    }
   }
+  if (plan.kind === 'sift') plan.report?.(true);
 
   const hasMore = found.length > limit;
   if (hasMore) found.length = limit;
