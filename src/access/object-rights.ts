@@ -199,15 +199,21 @@ const FORCED_BY = {
   visible_to_auth: 'defaultVisibleToAuth',
 } as const;
 
+const forcedTypes = {
+  visible_to_public: new WeakMap<TypeModel, TypeModel[]>(),
+  visible_to_auth: new WeakMap<TypeModel, TypeModel[]>(),
+};
+
 export function isVisibilityColumn(column: string): column is keyof typeof FORCED_BY {
   return Object.hasOwn(FORCED_BY, column);
 }
 
 /** A visibility flag, which a type can force on for all its instances. */
 export function visibility({ type, alias }: RowRef, column: keyof typeof FORCED_BY): Sql {
-  const forced = type.family.filter(({ lineage }) =>
-    lineage.some(({ definition }) => definition[FORCED_BY[column]]),
+  const forced = entryOf(forcedTypes[column], type, () =>
+    type.family.filter(({ lineage }) => lineage.some(({ definition }) => definition[FORCED_BY[column]])),
   );
+  if (forced.length === 0) return name(alias, column);
   return forced.length === type.family.length
     ? TRUE
     : or([name(alias, column), typeIn(name(alias, 'type_id'), forced)]);

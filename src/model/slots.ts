@@ -1,8 +1,10 @@
 /** A map for objects that exist in great numbers and have the same keys. They share `places`, and each keeps an array. */
 export class Slots<Key, Item> {
-  private readonly items: (Item | undefined)[] = [];
+  private readonly items: (Item | undefined)[];
 
-  constructor(private readonly places = new Map<Key, number>()) {}
+  constructor(private readonly places = new Map<Key, number>()) {
+    this.items = new Array<Item>(places.size);
+  }
 
   get(key: Key): Item | undefined {
     const place = this.places.get(key);

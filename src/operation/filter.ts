@@ -38,7 +38,8 @@ export function anyOf(filters: readonly Filter[]): Filter {
 }
 
 function combined(kind: 'and' | 'or', parts: readonly Filter[]): Filter {
-  const filters = parts.flatMap((part) => (part.kind === kind ? part.filters : [part]));
+  const filters: Filter[] = [];
+  for (const part of parts) for (const one of part.kind === kind ? part.filters : [part]) filters.push(one);
   return filters.length === 1 && filters[0] ? filters[0] : { kind, filters };
 }
 

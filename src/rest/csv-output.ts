@@ -13,9 +13,9 @@ import type { RestRequest } from './rest-request';
 
 /** Whether the Accept header ranks CSV above JSON. Of two equal ones, the first counts. */
 export function acceptsCsv(request: RestRequest): boolean {
-  const ranges = [
-    ...(request.header('accept') ?? '').matchAll(/(?:^|,)\s*(text\/csv|application\/json)\b([^,]*)/gi),
-  ];
+  const accepted = request.header('accept') ?? '';
+  if (!/csv/i.test(accepted)) return false;
+  const ranges = [...accepted.matchAll(/(?:^|,)\s*(text\/csv|application\/json)\b([^,]*)/gi)];
   const [best] = ranges
     .map(([, type = '', rest = '']) => ({ type, quality: Number(/;\s*q=([\d.]+)/i.exec(rest)?.[1] ?? 1) }))
     .sort((a, b) => b.quality - a.quality);

@@ -43,6 +43,8 @@ export interface Dialect {
   joinRow(table: Sql, alias: Sql, id: Sql): Sql;
   /** A FROM item with the rows whose ids a query lists, with or without repeats. It looks them up in the order of the key. */
   rowsAmong(table: Sql, ids: Sql): Sql;
+  /** A FROM item with a row for each id, and its place in the list, from 0. */
+  numbered(ids: readonly string[], alias: Sql): { from: Sql; id: Sql; place: Sql };
   /** The values of a group, with commas between them. */
   commaList(value: Sql): Sql;
   /** Ends the query of a recursive table, whose rows then come by a column as far as they are known. */
@@ -53,6 +55,8 @@ export interface Dialect {
   not(condition: Sql): Sql;
   /** Follows the columns of a table that is nothing but its keys. */
   readonly keyOnlyTable: Sql;
+  /** Follows the columns of an index on such a table, so that the index alone yields another of its keys. */
+  carryingKey(column: Sql): Sql;
   /** Statements that make a new link table's lookups stay on its indexes. */
   tuneLinkTable(table: Sql): Sql[];
   /** Whatever the order of the rows, the first 15 digits are the same. */

@@ -20,7 +20,7 @@ const OUTAGE_CODES =
   /^(08...|57P0[1-5]|53300|25006|E(CONN\w+|PIPE|TIMEDOUT|NOTFOUND|AI_AGAIN|HOSTUNREACH|NETUNREACH))$/;
 // These have no code of their own.
 const OUTAGE_MESSAGES =
-  /^(Connection terminated|timeout exceeded when trying to connect|Client .* not queryable|cannot .* hot standby)/;
+  /^(Connection terminated|timeout exceeded when trying to connect|Client .* not queryable|cannot .* hot standby|Cannot use a pool after)/;
 const DISK_FULL_CODES = /^(53100|SQLITE_FULL|SQLITE_IOERR_SHMSIZE)$/;
 
 export function isOutage(error: unknown): boolean {

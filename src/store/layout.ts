@@ -13,7 +13,7 @@ import {
   type TypeModel,
   type UniqueKey,
 } from '../model/model';
-import type { ColumnKind } from './dialect';
+import type { ColumnKind, Dialect } from './dialect';
 import { join, name, NOTHING, Sql, sql, TRUE } from './sql';
 import { belongsTo, columnOf, typeIn } from './tables';
 import { columnKindOf } from './values';
@@ -54,7 +54,7 @@ export function objectTablesOf(model: Model): Map<string, Map<string, ColumnKind
   return tables;
 }
 
-export function indexesOf(model: Model): Index[] {
+export function indexesOf(model: Model, dialect: Dialect): Index[] {
   const types = objectTypesOf(model);
   const indexes = [
     ...distinct(types.map(({ table }) => table)).map((table) => plainIndex(table, ['owner_id', 'id'])),
@@ -64,7 +64,7 @@ export function indexesOf(model: Model): Index[] {
     ...types.filter(({ parent }) => parent).map(({ table }) => plainIndex(table, ['type_id', 'id'])),
     ...types.flatMap(attributeIndexesOf),
     ...distinct(types.flatMap(({ uniqueKeys }) => uniqueKeys)).flatMap(keyIndexesOf),
-    ...linkedRelationshipsOf(model).flatMap(linkIndexesOf),
+    ...linkedRelationshipsOf(model).flatMap((relationship) => linkIndexesOf(relationship, dialect)),
   ];
   return [...new Map(indexes.map((index) => [index.name, index])).values()];
 }
@@ -110,15 +110,18 @@ function keyIndexesOf(key: UniqueKey): Index[] {
   ];
 }
 
-function linkIndexesOf(relationship: Relationship): Index[] {
+function linkIndexesOf(relationship: Relationship, dialect: Dialect): Index[] {
   const { table, definition } = relationship;
-  const unique = (column: string): Index =>
-    index(table, name(column), { enforces: { relationship, column } });
+  const unique = (column: string, otherEnd?: string): Index =>
+    index(table, name(column), {
+      enforces: { relationship, column },
+      carried: otherEnd === undefined ? NOTHING : dialect.carryingKey(name(otherEnd)),
+    });
   return [
     unique('id'),
     hasManySources(definition.cardinality)
       ? plainIndex(table, ['target_id', 'source_id'])
-      : unique('target_id'),
+      : unique('target_id', 'source_id'),
     ...(hasManyTargets(definition.cardinality) ? [] : [unique('source_id')]),
   ];
 }
@@ -130,9 +133,9 @@ function plainIndex(table: string, columns: readonly string[]): Index {
 function index(
   table: string,
   columns: Sql,
-  { where = TRUE, enforces }: Pick<Index, 'enforces'> & { where?: Sql },
+  { where = TRUE, carried = NOTHING, enforces }: Pick<Index, 'enforces'> & { where?: Sql; carried?: Sql },
 ): Index {
-  const target = sql`ON ${name(table)} (${columns})${where === TRUE ? NOTHING : sql` WHERE ${where}`}`;
+  const target = sql`ON ${name(table)} (${columns})${carried}${where === TRUE ? NOTHING : sql` WHERE ${where}`}`;
   const kind = enforces ? sql`UNIQUE INDEX` : sql`INDEX`;
   const indexName = INDEX_PREFIX + derivedId(kind.text, target.text);
   const covers: Index['covers'] = (other, column) =>

@@ -1,17 +1,19 @@
-import { SharedReads } from './postgres-shared-reads';
 import { Semaphore } from 'async-mutex';
-import type { Client, Pool, PoolClient } from 'pg';
+import type { Pool } from 'pg';
 import { DataSource, type DataSourceOptions } from 'typeorm';
 import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver';
-import { databaseBusy, OutcomeUnknown } from '../operation/errors';
-import { Connection, type Row, type Wire } from './connection';
+import { databaseBusy } from '../operation/errors';
+import { Connection, type Row } from './connection';
 import { DEFAULT_PREPARED_STATEMENTS } from './data-source';
 import { type Database, type DriverSettings, errorCodeOf, SetupError, type WriteMode } from './database';
-import { isOutage, publicFault, QUERY_CANCELED, tooLargeForDatabase } from './faults';
+import { publicFault } from './faults';
+import { Clients, ignore } from './postgres-clients';
 import { POSTGRES } from './postgres-dialect';
-import { Flight } from './postgres-flight';
+import { SharedCommits } from './postgres-shared-commits';
+import { SharedReads } from './postgres-shared-reads';
 import { cutIfSilent } from './postgres-silence';
-import { PreparedStatements } from './postgres-statements';
+import { COMMIT, OPENINGS } from './postgres-transactions';
+import { PostgresWire } from './postgres-wire';
 import { name, type Sql, sql } from './sql';
 
 const DEADLOCK = '40P01';
@@ -21,22 +23,6 @@ const SHARED_ATTEMPTS = 2;
 const MAX_ATTEMPTS = 5;
 const STATEMENTS_PER_READ = 10;
 const ROWS_WORTH_ANALYZING = 5000;
-// A plan that was made for a small table must not be kept while a write makes the table large.
-const PARAMETERS_UNDER_KEPT_PLANS = 10_000;
-
-// LOCK TABLE takes no snapshot, so a writer that waited for the lock sees what was committed meanwhile.
-const SHARED_LOCK = sql`LOCK TABLE sg_state IN ROW SHARE MODE`;
-const SOLE_LOCK = sql`LOCK TABLE sg_state IN EXCLUSIVE MODE`;
-const BEGIN_ALONE = sql`BEGIN ISOLATION LEVEL READ COMMITTED`;
-const NO_TIME_LIMIT = sql`SET LOCAL statement_timeout = 0`;
-const OPENINGS: Record<WriteMode | 'contended', readonly Sql[]> = {
-  shared: [sql`BEGIN ISOLATION LEVEL SERIALIZABLE`, SHARED_LOCK],
-  contended: [BEGIN_ALONE, SOLE_LOCK],
-  exclusive: [BEGIN_ALONE, NO_TIME_LIMIT, SOLE_LOCK],
-  setup: [BEGIN_ALONE, NO_TIME_LIMIT, sql`SELECT pg_advisory_xact_lock(hashtext('schemagate'))`],
-};
-const [COMMIT, ROLLBACK] = [sql`COMMIT`, sql`ROLLBACK`];
-const UNPREPARED = new PreparedStatements(0, 0);
 
 export interface PostgresSettings extends DriverSettings {
   readonly preparedStatements: number | undefined;
@@ -44,29 +30,22 @@ export interface PostgresSettings extends DriverSettings {
 
 export class PostgresDatabase implements Database {
   readonly dialect = POSTGRES;
-  private readonly pool: Pool;
+  private readonly clients: Clients;
+  private readonly reads = new SharedReads((queries) => this.sendReads(queries));
+  private readonly commits: SharedCommits;
   private readonly writers: Semaphore;
   private readonly writerPlaces: number;
-  private readonly statements = new WeakMap<PoolClient, PreparedStatements>();
-  private readonly reads = new SharedReads((queries) => this.sendReads(queries));
- private generation = 0;
-  /** When a writer last gave up waiting for its lock. */
-  private lockedOutAt = -Infinity;
-  private statementsKept = 0;
 
   private constructor(
     private readonly source: DataSource,
     private readonly settings: PostgresSettings,
   ) {
-    this.pool = (source.driver as PostgresDriver).master as Pool;
+    const pool = (source.driver as PostgresDriver).master as Pool;
+    this.clients = new Clients(pool, settings.maxQueryMilliseconds);
+    this.commits = new SharedCommits(this.clients);
     // Writers that wait for a lock must leave connections for readers.
-    this.writerPlaces = Math.floor(this.pool.options.max / 2);
+    this.writerPlaces = Math.floor(pool.options.max / 2);
     this.writers = new Semaphore(this.writerPlaces);
-    // A connection that breaks fails its statement. Without a listener, it would also end the process.
-    this.pool.on(
-      'acquire',
-      (client) => client.listeners('error').includes(ignore) || client.on('error', ignore),
-    );
   }
 
   static async open(options: DataSourceOptions, settings: PostgresSettings): Promise<PostgresDatabase> {
@@ -76,10 +55,10 @@ export class PostgresDatabase implements Database {
       await database.close();
       throw new SetupError(`its encoding is ${row?.server_encoding}, and it must be UTF8`);
     }
-    database.statementsKept =
-      settings.preparedStatements ??
-      ((await isBehindPooler(database.pool)) ? 0 : DEFAULT_PREPARED_STATEMENTS);
-    database.forgetStatements();
+    const { clients } = database;
+    clients.keepStatements(
+      settings.preparedStatements ?? ((await clients.isBehindPooler()) ? 0 : DEFAULT_PREPARED_STATEMENTS),
+    );
     return database;
   }
 
@@ -88,36 +67,19 @@ export class PostgresDatabase implements Database {
   }
 
   allOf(queries: readonly Sql[]): Promise<Row[][]> {
+    for (const { text } of queries) this.settings.onStatement(text);
     return this.reads.allOf(queries);
   }
 
-  private async sendReads(queries: readonly Sql[]): Promise<Row[][]> {
-    for (let attempt = 1; ; attempt++) {
-      let client: PoolClient | undefined;
-      let isBroken = false;
-      try {
-        client = await this.pool.connect();
-        return await this.send(client, this.preparedOn(client), queries);
-      } catch (error) {
-        isBroken = isOutage(error);
-        // A read of several tables can deadlock with a schema change that alters them.
-        if (errorCodeOf(error) !== DEADLOCK || attempt === MAX_ATTEMPTS)
-          throw publicFault(error, this.settings);
-      } finally {
-        client?.release(isBroken);
-      }
-    }
-  }
-
   read<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
-    // TypeORM's own statements do not pass `send`.
-    const watched = async (connection: Connection): Promise<T> =>
+    // TypeORM's own statements do not pass the wire.
+    const watched = async (connection: Connection, wire: PostgresWire): Promise<T> =>
       cutIfSilent(
-        (await connection.runner.connect()) as PoolClient,
+        await wire.connect(),
         STATEMENTS_PER_READ * this.settings.maxQueryMilliseconds,
         work(connection),
       );
-    return this.lend(false, watched).catch((error: unknown) => {
+    return this.lend(undefined, watched).catch((error: unknown) => {
       throw publicFault(error, this.settings);
     });
   }
@@ -126,13 +88,13 @@ export class PostgresDatabase implements Database {
     const queuedAt = performance.now();
     return this.writers.runExclusive(async () => {
       // Otherwise the last in a long queue would wait out the time limit of all before it.
-      if (mode === 'shared' && this.lockedOutAt > queuedAt + this.settings.maxQueryMilliseconds / 2)
+      if (mode === 'shared' && this.clients.lockedOutAt > queuedAt + this.settings.maxQueryMilliseconds / 2)
         throw databaseBusy();
       for (let attempt = 1; ; attempt++) {
         // A writer that keeps losing runs alone, so contention slows it down and never fails it.
         const opening = OPENINGS[mode === 'shared' && attempt > SHARED_ATTEMPTS ? 'contended' : mode];
         try {
-          return await this.lend(mode === 'shared', async (connection, wire) => {
+          return await this.lend(mode === 'shared' ? this.commits : undefined, async (connection, wire) => {
             try {
               for (const statement of opening) connection.defer(statement);
               if (mode !== 'shared') await connection.flush();
@@ -141,8 +103,7 @@ export class PostgresDatabase implements Database {
               await analyzeGrownTables(connection);
               return result;
             } catch (error) {
-              // The database may have ended the transaction itself; the first error is the one that matters.
-              if (wire.isUsed) await wire.send([ROLLBACK]).catch(ignore);
+              await wire.rollBack();
               throw error;
             }
           });
@@ -155,7 +116,7 @@ export class PostgresDatabase implements Database {
   }
 
   forgetStatements(): void {
-    this.generation++;
+    this.clients.keepStatements();
   }
 
   /** It waits for the writers, as TypeORM would hand their connections on in the middle of a transaction. */
@@ -163,83 +124,32 @@ export class PostgresDatabase implements Database {
     return this.writers.runExclusive(() => this.source.destroy(), this.writerPlaces);
   }
 
+  private async sendReads(queries: readonly Sql[]): Promise<Row[][]> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await this.clients.borrow((client) => this.clients.send(client, queries));
+      } catch (error) {
+        // A read of several tables can deadlock with a schema change that alters them.
+        if (errorCodeOf(error) !== DEADLOCK || attempt === MAX_ATTEMPTS)
+          throw publicFault(error, this.settings);
+      }
+    }
+  }
+
   private async lend<T>(
-    keepsPlans: boolean,
-    work: (connection: Connection, wire: Wire & { isUsed: boolean }) => Promise<T>,
+    commits: SharedCommits | undefined,
+    work: (connection: Connection, wire: PostgresWire) => Promise<T>,
   ): Promise<T> {
     const runner = this.source.createQueryRunner();
-    const client = (await runner.connect()) as PoolClient;
+    const wire = new PostgresWire(runner, this.clients, this.settings.onStatement, commits);
+    let failure: unknown;
     try {
-      let parameters = 0;
-      let hasTimeLimit = true;
-      const wire = {
-        isUsed: false,
-        liftTimeLimit: () => NO_TIME_LIMIT,
-        send: (statements: readonly Sql[]): Promise<Row[][]> => {
-          wire.isUsed = true;
-          for (const { params } of statements) parameters += params.length;
-          const isSmall = keepsPlans && parameters < PARAMETERS_UNDER_KEPT_PLANS;
-          hasTimeLimit &&= !statements.includes(NO_TIME_LIMIT);
-          return this.send(client, isSmall ? this.preparedOn(client) : UNPREPARED, statements, hasTimeLimit);
-        },
-      };
       return await work(new Connection(runner, POSTGRES, wire), wire);
     } catch (error) {
-      // A connection to what has become a standby works, and would be used for ever.
-      if (error instanceof OutcomeUnknown || isOutage(error))
-        await (client as unknown as Client).end().catch(ignore);
-      throw error;
+      throw (failure = error);
     } finally {
-      await runner.release();
+      await wire.release(failure);
     }
-  }
-
-  private preparedOn(client: PoolClient): PreparedStatements {
-    let prepared = this.statements.get(client);
-    if (prepared?.generation !== this.generation) {
-      prepared = new PreparedStatements(this.statementsKept, this.generation);
-      this.statements.set(client, prepared);
-    }
-    return prepared;
-  }
-
-  private send(
-    client: PoolClient,
-    prepared: PreparedStatements,
-    statements: readonly Sql[],
-    hasTimeLimit = true,
-  ): Promise<Row[][]> {
-    // The protocol counts parameters in 16 bits.
-    if (statements.some(({ params }) => params.length > 0xffff)) return Promise.reject(tooLargeForDatabase());
-    for (const { text } of statements) this.settings.onStatement(text);
-    const answer = new Promise<Row[][]>((resolve, reject) => {
-      const fail = (error: Error, failed: Sql | undefined): void => {
-        const waitedTooLong =
-          errorCodeOf(error) === QUERY_CANCELED && (failed === SHARED_LOCK || failed === SOLE_LOCK);
-        if (waitedTooLong) this.lockedOutAt = performance.now();
-        if (waitedTooLong) reject(databaseBusy());
-        else reject(statements.at(-1) === COMMIT && isOutage(error) ? new OutcomeUnknown() : error);
-      };
-      client.query(new Flight(prepared.legsOf(statements), resolve, fail));
-    });
-    const limitMs = statements.length * this.settings.maxQueryMilliseconds;
-    return hasTimeLimit ? cutIfSilent(client, limitMs, answer) : answer;
-  }
-}
-
-function ignore(): void {}
-
-/**
- * A pooler makes up the process id with which it greets a client. If it shares connections, the name of a prepared
- * statement can stand for another client's statement there.
- */
-async function isBehindPooler(pool: Pool): Promise<boolean> {
-  const client = await pool.connect();
-  try {
-    const { rows } = await client.query<{ pid: number }>('SELECT pg_backend_pid() AS pid');
-    return rows[0]?.pid !== (client as PoolClient & { processID?: number }).processID;
-  } finally {
-    client.release();
   }
 }
 

@@ -14,6 +14,8 @@ const collationOf = (kind: ColumnKind): Sql => (kind === 'text' ? sql` COLLATE "
 
 export const PLANNED_ANEW = '/* by value */ ';
 
+export const SCHEMA_GUARD = 'SELECT sg_schema_changed() FROM sg_state';
+
 export const POSTGRES: Dialect = {
   columnType: (kind) => sql`${TYPES[kind]}${collationOf(kind)}`,
   cast: (value, kind) => sql`CAST(${value} AS ${TYPES[kind]})${collationOf(kind)}`,
@@ -66,7 +68,12 @@ export const POSTGRES: Dialect = {
   joinRow: (table, alias, id) =>
     sql`CROSS JOIN LATERAL (SELECT * FROM ${table} WHERE id = ${id} OFFSET 0) ${alias}`,
   rowsAmong: (table, ids) => sql`(SELECT * FROM ${table} WHERE id = ANY(ARRAY(${ids})) OFFSET 0)`,
-  commaList: (value) => sql`string_agg(${value}, ',')`,
+  numbered: (ids, alias) => ({
+    from: sql`unnest(CAST(${ids} AS text[])) WITH ORDINALITY ${alias}(id, place)`,
+    id: sql`${alias}.id`,
+    place: sql`CAST(${alias}.place - 1 AS integer)`,
+  }),
+  commaList: (value) => sql`string_agg(CAST(${value} AS text), ',')`,
   recursionOrder: () => NOTHING,
   // The pages tell of a table that has grown since it was analyzed.
   roughSize: (table) => sql`SELECT GREATEST(reltuples, pg_relation_size(oid) / 256) AS size
@@ -77,6 +84,7 @@ export const POSTGRES: Dialect = {
     condition.text.startsWith('EXISTS') ? sql`NOT ${condition}` : sql`(${condition}) IS NOT TRUE`,
 
   keyOnlyTable: NOTHING,
+  carryingKey: (column) => sql` INCLUDE (${column})`,
   // Otherwise one parent with very many children makes every lookup seem to match the whole table.
   tuneLinkTable: (table) => [
     sql`ALTER TABLE ${table} ALTER source_id SET (n_distinct = -0.5), ALTER target_id SET (n_distinct = -0.5)`,
@@ -91,8 +99,7 @@ export const POSTGRES: Dialect = {
     before: (position) => sql`xid < pg_snapshot_xmin(${position})`,
   },
   inTime: () => TRUE,
-  schemaGuard: (revision) =>
-    sql`SELECT sg_schema_changed() FROM sg_state WHERE schema_revision <> ${revision}`,
+  schemaGuard: (revision) => sql`${new Sql(SCHEMA_GUARD)} WHERE schema_revision <> ${revision}`,
 };
 
 function regexFor(character: string): string {

@@ -1,5 +1,6 @@
 import { type Connection, type FieldDef, type Submittable, types } from 'pg';
 import { prepareValue } from 'pg/lib/utils';
+import { isId } from '../model/ids';
 import type { Row } from './connection';
 import type { Sql } from './sql';
 
@@ -45,7 +46,7 @@ export class Flight implements Submittable {
         if (name) connection.close({ type: 'S', name }, true);
         connection.parse({ name, text: numbered(statement.text), types: [] }, true);
       }
-      connection.bind({ statement: name, values: statement.params.map((one) => prepareValue(one)) }, true);
+      connection.bind({ statement: name, values: statement.params.map(bindable) }, true);
       if (!columns) connection.describe({ type: 'P' }, true);
       connection.execute(null, true);
     }
@@ -94,4 +95,10 @@ export class Flight implements Submittable {
 function numbered(text: string): string {
   let position = 0;
   return text.replaceAll('?', () => `$${++position}`);
+}
+
+function bindable(value: unknown): ReturnType<typeof prepareValue> {
+  if (typeof value === 'string') return value;
+  // Ids need no quotes, and pg takes long to escape them.
+  return Array.isArray(value) && value.every(isId) ? `{${value.join()}}` : prepareValue(value);
 }

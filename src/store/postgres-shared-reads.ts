@@ -4,7 +4,7 @@ import type { Reader, Row } from './connection';
 import type { Sql } from './sql';
 
 // With more, the server and the database would take turns instead of working side by side.
-const SEATS = Number(process.env.SEATS ?? 6);
+const SEATS = 4;
 const QUICK_MS = 25;
 const PATIENCE_MS = 100;
 

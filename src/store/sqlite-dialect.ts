@@ -1,6 +1,6 @@
 import { caseVariantsOf } from './case-variants';
 import type { ColumnKind, Dialect } from './dialect';
-import { FALSE, integerLiteral, join, name, Sql, sql, TRUE } from './sql';
+import { FALSE, integerLiteral, join, name, NOTHING, Sql, sql, TRUE } from './sql';
 
 const TYPES: Record<ColumnKind, Sql> = {
   text: new Sql('TEXT'),
@@ -55,12 +55,18 @@ export const SQLITE: Dialect = {
   joinRow: (table, alias, id) => sql`CROSS JOIN ${table} ${alias} ON ${alias}.id = ${id}`,
   // OFFSET keeps the planner from following the index of an order through the whole table.
   rowsAmong: (table, ids) => sql`(SELECT * FROM ${table} WHERE id IN (${ids}) LIMIT -1 OFFSET 0)`,
+  numbered: (ids, alias) => ({
+    from: sql`json_each(${JSON.stringify(ids)}) ${alias}`,
+    id: sql`${alias}.value`,
+    place: sql`${alias}.key`,
+  }),
   commaList: (value) => sql`group_concat(${value})`,
   recursionOrder: (column) => sql`ORDER BY ${integerLiteral(column)}`,
   roughSize: (table) => sql`SELECT MAX(rowid) AS size FROM ${table}`,
 
   not: (condition) => sql`(${condition}) IS NOT TRUE`,
   keyOnlyTable: sql`WITHOUT ROWID`,
+  carryingKey: () => NOTHING,
   tuneLinkTable: () => [],
   indexNames: sql`SELECT name FROM sqlite_master WHERE type = 'index'`,
   sumOfDoubles: (value) => sql`SUM(${value})`,

@@ -46,7 +46,7 @@ export async function dropUnwantedIndexes(
   model: Model,
   inTheWay: (index: Index) => boolean = () => false,
 ): Promise<Index[]> {
-  const missing = new Map(indexesOf(model).map((index) => [index.name, index]));
+  const missing = new Map(indexesOf(model, connection.dialect).map((index) => [index.name, index]));
   for (const row of await connection.all<{ name: string }>(connection.dialect.indexNames)) {
     const wanted = missing.get(row.name);
     if (wanted && !inTheWay(wanted)) missing.delete(row.name);
@@ -59,7 +59,7 @@ export async function hasWantedIndexes(reader: Reader, model: Model): Promise<bo
   const existing = new Set(
     (await reader.all<{ name: string }>(reader.dialect.indexNames)).map((row) => row.name),
   );
-  return indexesOf(model).every((index) => existing.has(index.name));
+  return indexesOf(model, reader.dialect).every((index) => existing.has(index.name));
 }
 
 function linkTablesOnlyIn(model: Model, other: Model): Relationship[] {

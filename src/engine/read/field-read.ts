@@ -45,7 +45,7 @@ export class FieldRead {
     const hop =
       attribute.toMany || holders.length === 1 ? planner.hopFrom(held) : planner.groupedHopFrom(held);
     this.projection = new Projection(planner, hop.far, wantedBy(selection, hop.far.type));
-    const columns = sql`${hop.holderId} AS holder_id, ${this.projection.columns}`;
+    const columns = sql`${hop.holder} AS holder, ${this.projection.columns}`;
     const source = sql`FROM ${hop.from} WHERE ${and([planner.inTime(hop.far), filterSql(planner, hop.far, query.filter), hop.condition])}`;
     if (!attribute.toMany) return planner.statement(sql`SELECT ${columns} ${source}`);
 
@@ -57,7 +57,7 @@ export class FieldRead {
     // One more than the list limit shows whether a list was cut.
     const last = query.offset + (query.limit ?? listLimit + 1);
     return planner.statement(sql`SELECT * FROM (
-      SELECT ${columns}, ROW_NUMBER() OVER (PARTITION BY ${hop.holderId} ${order}) AS place ${source}) numbered
+      SELECT ${columns}, ROW_NUMBER() OVER (PARTITION BY ${hop.holder} ${order}) AS place ${source}) numbered
       WHERE place > ${query.offset} AND place <= ${last} ORDER BY place LIMIT ${budget.rowAllowance}`);
   }
 
@@ -74,27 +74,29 @@ export class FieldRead {
   }
 
   private takeSingles(rows: readonly Row[]): void {
-    const held = new Map<string, readonly ResultObject[]>();
+    const { field, holders } = this;
+    let links = 0;
+    for (const holder of holders) holder.related.set(field, NONE);
     for (const row of rows) {
       const one = [this.childOf(row)];
-      for (const holderId of (row.holder_id as string).split(',')) held.set(holderId, one);
+      const places = String(row.holder).split(',');
+      for (const place of places) holders[Number(place)]?.related.set(field, one);
+      links += places.length;
     }
-    this.budget.spendRows(held.size);
-    for (const holder of this.holders) holder.related.set(this.field, held.get(holder.id) ?? NONE);
+    this.budget.spendRows(links);
   }
 
   private takeLists(rows: readonly Row[]): void {
     const { field, holders, listLimit, budget } = this;
     budget.spendRows(rows.length);
     const limit = field.query.limit ?? listLimit;
-    const lists = new Map<unknown, ResultObject[]>();
-    for (const holder of holders) {
+    const lists = holders.map((holder) => {
       const list: ResultObject[] = [];
-      lists.set(holder.id, list);
       holder.related.set(field, list);
-    }
+      return list;
+    });
     for (const row of rows) {
-      const list = lists.get(row.holder_id) ?? [];
+      const list = lists[row.holder as number] ?? [];
       if (list.length === limit) budget.cutAt = listLimit;
       else list.push(this.childOf(row));
     }

@@ -30,7 +30,7 @@ export function filterSql(planner: Planner, row: RowRef, filter: Filter, element
         filterSql(planner, hop.far, filter.filter),
         hop.condition,
       ]);
-      const linked = dialect.isAmong(planner.id(row), hop.holderId, hop.from, condition);
+      const linked = dialect.isAmong(planner.id(row), hop.holder, hop.from, condition);
       return and([linked, planner.rights.shows(row, filter.attribute.name)]);
     }
     case 'element': {

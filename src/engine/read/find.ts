@@ -37,6 +37,7 @@ export async function findObjects(
   const row = planner.rowFor(type, filter, held);
   const projection = new Projection(planner, row, {
     values: attributes,
+    related: [],
     rights: true,
     version,
     watched: 'all',

@@ -20,12 +20,14 @@ import type { ReadScope } from './scope';
 /** The links of a remote attribute, joined to the objects that they lead to. */
 export interface Hop {
   readonly from: Sql;
-  /** The id of the object that has the attribute. */
-  readonly holderId: Sql;
+  /** Which object has the attribute: its id, unless the hop starts from given objects. */
+  readonly holder: Sql;
   readonly far: RowRef;
   /** Leaves out what the caller may not read. */
   readonly condition: Sql;
 }
+
+type Links = Omit<Hop, 'far'> & { readonly farId: Sql };
 
 /** What some objects hold in a remote attribute that is shown to the caller. */
 export interface Held {
@@ -149,15 +151,7 @@ export class Planner {
 
   /** For use beside the holder's own row, which must show the attribute. */
   hop(holder: TypeModel, attribute: RemoteAttribute, candidates?: Candidates): Hop {
-    const links = linkSourceOf(attribute, holder);
-    const link = this.alias();
-    const far = this.row(attribute.related, candidates);
-    return {
-      from: sql`${links.table} ${name(link)} JOIN ${this.from(far)} ON ${this.id(far)} = ${name(link, links.far)}`,
-      holderId: name(link, links.near),
-      far,
-      condition: this.rights.readable(far),
-    };
+    return this.hopAlong(this.allLinks(holder, attribute), this.row(attribute.related, candidates));
   }
 
   /** One value, worked out from the readable objects that a row holds in a remote attribute. */
@@ -167,7 +161,7 @@ export class Planner {
       attribute,
       row.candidates && this.candidatesBehind(row, row.candidates, attribute),
     );
-    return sql`(SELECT ${valueOf(hop.far)} FROM ${hop.from} WHERE ${and([sql`${hop.holderId} = ${this.id(row)}`, this.inTime(hop.far), hop.condition])})`;
+    return sql`(SELECT ${valueOf(hop.far)} FROM ${hop.from} WHERE ${and([sql`${hop.holder} = ${this.id(row)}`, this.inTime(hop.far), hop.condition])})`;
   }
 
   private candidatesBehind({ type }: RowRef, holders: Candidates, attribute: RemoteAttribute): Candidates {
@@ -178,22 +172,53 @@ export class Planner {
     return { condition: (alias) => sql`${name(alias, 'id')} IN (${farIds})`, isSingle: false };
   }
 
+  /** The `holder` of each link is its place in `held.ids`, which is quicker to send and to look up than its id. */
   hopFrom(held: Held): Hop {
-    const hop = this.hop(held.type, held.attribute, this.candidatesIn(held));
-    return { ...hop, condition: and([this.dialect.inList(hop.holderId, held.ids), hop.condition]) };
+    const links = this.linksOf(held);
+    return this.hopAlong(links, this.row(held.attribute.related, this.candidatesIn(held)));
   }
 
-  /** Like `hopFrom`, with one row for each object that is held. In `holderId`, it lists its holders between commas. */
+  /** Like `hopFrom`, with one row for each object that is held. Its `holder` lists the places, between commas. */
   groupedHopFrom(held: Held): Hop {
-    const { table, near, far: farColumn } = linkSourceOf(held.attribute, held.type);
-    const [link, far] = [this.alias(), this.row(held.attribute.related, this.candidatesIn(held))];
-    const groups = sql`SELECT ${name(farColumn)} AS id, ${this.dialect.commaList(name(near))} AS holders
-      FROM ${table} WHERE ${this.dialect.inList(name(near), held.ids)} GROUP BY ${name(farColumn)}`;
+    const { from, condition, holder, farId } = this.linksOf(held);
+    const alias = this.alias();
+    const groups = sql`(SELECT ${farId} AS id, ${this.dialect.commaList(holder)} AS holders
+      FROM ${from} WHERE ${condition} GROUP BY ${farId}) ${name(alias)}`;
+    return this.hopAlong(
+      { from: groups, condition: TRUE, holder: name(alias, 'holders'), farId: name(alias, 'id') },
+      this.row(held.attribute.related, this.candidatesIn(held)),
+    );
+  }
+
+  private linksOf({ type, attribute, ids }: Held): Links {
+    const links = this.allLinks(type, attribute);
+    if (ids.length === 1) return { ...links, condition: sql`${links.holder} = ${ids[0]}`, holder: sql`0` };
+    const { from, id, place } = this.dialect.numbered(ids, name(this.alias()));
     return {
-      from: sql`(${groups}) ${name(link)} JOIN ${this.from(far)} ON ${this.id(far)} = ${name(link, 'id')}`,
-      holderId: name(link, 'holders'),
+      ...links,
+      from: sql`${from} CROSS JOIN ${links.from}`,
+      condition: sql`${links.holder} = ${id}`,
+      holder: place,
+    };
+  }
+
+  private allLinks(type: TypeModel, attribute: RemoteAttribute): Links {
+    const { table, near, far } = linkSourceOf(attribute, type);
+    const link = this.alias();
+    return {
+      from: sql`${table} ${name(link)}`,
+      condition: TRUE,
+      holder: name(link, near),
+      farId: name(link, far),
+    };
+  }
+
+  private hopAlong({ from, condition, holder, farId }: Links, far: RowRef): Hop {
+    return {
+      from: sql`${from} JOIN ${this.from(far)} ON ${this.id(far)} = ${farId}`,
+      holder,
       far,
-      condition: this.rights.readable(far),
+      condition: and([condition, this.rights.readable(far)]),
     };
   }
 

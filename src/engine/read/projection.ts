@@ -11,11 +11,14 @@ import { idLiteral, join, name, type Sql, sql } from '../../store/sql';
 import { decode, selectable } from '../../store/values';
 import type { Planner } from './planner';
 
+// A key that is made anew would be looked up in V8's table of strings before each row could be read.
+const ALIASES: string[] = [];
 const NOTHING_HIDDEN: readonly string[] = [];
 const NOTHING_RELATED: ResultObject['related'] = new Slots();
 
 export interface Wanted {
   readonly values: readonly LocalAttribute[];
+  readonly related: readonly RelatedField[];
   readonly rights: boolean;
   readonly version: boolean;
   /** The attributes of which to learn whether they are hidden, apart from those in `values`. */
@@ -33,13 +36,14 @@ export function wantedBy(selection: Selection, type: TypeModel): Wanted {
     () => {
       const fields = distinct(type.family.flatMap((member) => selection.fields.get(member) ?? []));
       const values = distinct(fields.flatMap((field) => (field.kind === 'value' ? [field.attribute] : [])));
-      const watched = fields.flatMap((field) => (field.kind === 'related' ? [field.attribute.name] : []));
+      const related = fields.filter((field) => field.kind === 'related');
       return {
         values,
         rights: fields.some(({ kind }) => kind === 'permissions'),
         version: fields.some(({ kind }) => kind === 'version'),
-        watched,
-        isReadOn: watched.length > 0 || values.some(isReadLater),
+        related,
+        watched: related.map(({ attribute }) => attribute.name),
+        isReadOn: related.length > 0 || values.some(isReadLater),
       };
     },
   );
@@ -55,16 +59,17 @@ export class Projection {
   readonly columns: Sql;
   private readonly isReadOn: boolean;
   private readonly valuePlaces = new Map<LocalAttribute, number>();
-  private readonly relatedPlaces = new Map<RelatedField, number>();
-  private readonly values: readonly (readonly [LocalAttribute, alias: string])[];
+  private readonly relatedPlaces: Map<RelatedField, number>;
+  private readonly values: readonly { attribute: LocalAttribute; alias: string }[];
   private readonly type: TypeModel;
-  private readonly veils: readonly (readonly [names: readonly string[], alias: string])[];
+  private readonly veils: readonly { names: readonly string[]; alias: string }[];
 
   constructor(
     private readonly planner: Planner,
     row: RowRef,
-    { values, rights, version, watched, isReadOn }: Wanted,
+    { values, rights, version, watched, isReadOn, related }: Wanted,
   ) {
+    this.relatedPlaces = new Map(related.map((field, place) => [field, place]));
     this.isReadOn = isReadOn;
     this.type = row.type;
     // Most rows are of the type itself, and a null is cheaper to read than its id.
@@ -73,19 +78,22 @@ export class Projection {
       sql`NULLIF(${planner.typeId(row)}, ${idLiteral(row.type.id)}) AS type_id`,
     ];
     const add = (expression: Sql): string => {
-      const alias = `c${columns.length}`;
+      const alias = (ALIASES[columns.length] ??= `c${columns.length}`);
       columns.push(sql`${expression} AS ${name(alias)}`);
       return alias;
     };
     this.values = values
       .filter((attribute) => attribute.name !== 'id' && attribute.name !== 'type' && !isReadLater(attribute))
-      .map((attribute) => [attribute, add(selectable(planner.valueIfShown(row, attribute), attribute.kind))]);
+      .map((attribute) => ({
+        attribute,
+        alias: add(selectable(planner.valueIfShown(row, attribute), attribute.kind)),
+      }));
     const matters = (key: string): boolean =>
       watched === 'all' || watched.includes(key) || values.some((one) => one.name === key);
     this.veils = planner.rights
       .concealable(row)
       .filter(({ names }) => names.some(matters))
-      .map((group) => [group.names, add(sql`(${group.shown()})`)]);
+      .map((group) => ({ names: group.names, alias: add(sql`(${group.shown()})`) }));
     if (rights && row.type.storage === 'objects')
       columns.push(sql`${planner.rights.maskOfReadable(row)} AS rights`);
     if (version && row.type.storage === 'objects')
@@ -105,9 +113,8 @@ export class Projection {
     };
     if (row.modified !== undefined)
       object.version = versionAt(this.planner.scope.request.versionKey, object.id, Number(row.modified));
-    if (this.veils.length > 0)
-      object.hidden = this.veils.flatMap(([names, alias]) => (row[alias] ? [] : names));
-    for (const [attribute, alias] of this.values) {
+    for (const { names, alias } of this.veils) if (!row[alias]) object.hidden = [...object.hidden, ...names];
+    for (const { attribute, alias } of this.values) {
       if (object.hidden.length > 0 && object.hidden.includes(attribute.name)) continue;
       const value = decode(row[alias], attribute.kind);
       const isEncrypted = attribute.kind.name === 'Encrypted' && typeof value === 'string';

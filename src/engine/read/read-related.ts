@@ -1,7 +1,6 @@
 import { chunksOf, entryOf } from '../../model/collections';
-import type { LocalAttribute } from '../../model/model';
 import type { ResultObject } from '../../operation/result';
-import type { RelatedField, Selection } from '../../operation/selection';
+import type { Field, Selection } from '../../operation/selection';
 import type { ReadBudget } from './budget';
 import { fillComputed } from './computed';
 import { isReadLater, wantedBy } from './projection';
@@ -28,20 +27,22 @@ export async function readRelated(
     const next = new Map<Selection, ObjectsById>();
     const reads: FieldRead[] = [];
     for (const [current, parents] of level) {
-      if (!wantedBy(current, current.type).isReadOn) continue;
-      const parentsByField = new Map<RelatedField, ResultObject[]>();
-      const parentsByComputed = new Map<LocalAttribute, Set<ResultObject>>();
-      for (const parent of parents) {
-        for (const field of current.fields.get(parent.type) ?? []) {
-          if (field.kind === 'value' && isReadLater(field.attribute))
-            entryOf(parentsByComputed, field.attribute, () => new Set()).add(parent);
-          if (field.kind !== 'related' || parent.hidden.includes(field.attribute.name)) continue;
-          entryOf(parentsByField, field, () => []).push(parent);
-        }
+      const { isReadOn, values, related } = wantedBy(current, current.type);
+      if (!isReadOn) continue;
+      const all = [...parents];
+      for (const attribute of values.filter(isReadLater)) {
+        const holders = holdersOf(
+          current,
+          all,
+          (field) => field.kind === 'value' && field.attribute === attribute,
+        );
+        if (holders.length > 0) await fillComputed(scope, attribute, holders, budget);
       }
-      for (const [attribute, holders] of parentsByComputed)
-        await fillComputed(scope, attribute, [...holders], budget);
-      for (const [field, holders] of parentsByField) {
+      for (const field of related) {
+        const holders = holdersOf(current, all, (one) => one === field).filter(
+          ({ hidden }) => !hidden.includes(field.attribute.name),
+        );
+        if (holders.length === 0) continue;
         budget.spendQuery(field.query);
         if (field.query.limit === 0) for (const holder of holders) holder.related.set(field, []);
         else
@@ -66,4 +67,14 @@ export async function readRelated(
     level = new Map();
     for (const [inner, children] of next) level.set(inner, children.values());
   }
+}
+
+/** The objects whose type has a field in the selection. */
+function holdersOf(
+  { fields }: Selection,
+  objects: readonly ResultObject[],
+  isMeant: (field: Field) => boolean,
+): readonly ResultObject[] {
+  const types = new Set([...fields].flatMap(([type, list]) => (list.some(isMeant) ? [type] : [])));
+  return types.size === fields.size ? objects : objects.filter(({ type }) => types.has(type));
 }

@@ -9,7 +9,7 @@ import { type Arguments, queryOf } from './arguments';
 import type { Document, FieldGroup } from './document';
 import { planAggregate } from './plan-aggregate';
 import { planConnection } from './plan-connection';
-import { renderObject } from './render';
+import { renderList, renderObject } from './render';
 
 /** One root field: what the gate asks of it, and the way to its data. */
 export interface Step {
@@ -69,9 +69,7 @@ export function planRootField(
       precondition,
     } as const;
     const saving = step(operation, async () => {
-      const results = (await session.save(operation)).objects.map((object) =>
-        renderObject(object, selection),
-      );
+      const results = renderList((await session.save(operation)).objects, selection);
       return args.inputs ? results : results[0];
     });
     return upsert ? { ...saving, admitAhead: () => session.admitAsCreating(operation) } : saving;
@@ -86,9 +84,7 @@ export function planRootField(
     }
     case 'list': {
       const selection = document.selectionOf(type, group);
-      return read({ query: queryOf(type, args), selection }, ({ objects }) =>
-        objects.map((object) => renderObject(object, selection)),
-      );
+      return read({ query: queryOf(type, args), selection }, ({ objects }) => renderList(objects, selection));
     }
     case 'connection': {
       const plan = planConnection(document, type, args, group);

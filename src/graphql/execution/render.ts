@@ -30,17 +30,25 @@ function renderField(object: ResultObject, field: Field): unknown {
     case 'permissions':
       return permissionsOf(object.rights).map(permissionLabel);
     case 'related': {
-      const related = object.related.get(field)?.map((one) => renderObject(one, field.selection));
-      return (field.attribute.toMany ? related : related?.[0]) ?? null;
+      const related = object.related.get(field);
+      if (related && field.attribute.toMany) return renderList(related, field.selection);
+      return related?.[0] ? renderObject(related[0], field.selection) : null;
     }
     case 'value': {
       const { kind } = field.attribute;
       const value = valueOf(object, field.attribute);
       if (value === undefined) return null;
-      if (kind.isArray) return elementsOf(value).map((element) => serialize(element, kind));
-      return serialize(value, kind);
+      return kind.isArray ? serializeElements(value, kind) : serialize(value, kind);
     }
   }
+}
+
+export function renderList(objects: readonly ResultObject[], selection: Selection): Data[] {
+  return objects.map((object) => renderObject(object, selection));
+}
+
+function serializeElements(value: Value, kind: ValueKind): unknown[] {
+  return elementsOf(value).map((element) => serialize(element, kind));
 }
 
 export function serialize(value: Value | undefined, { element }: ValueKind): unknown {
