@@ -11,7 +11,7 @@ beforeAll(async () => {
   await server.defineType('Box');
   await server.defineType(
     'Note',
-    { rank: { propertyType: 'Integer', indexed: true } },
+    { rank: { propertyType: 'Integer', indexed: true }, digit: 'Integer' },
     { views: { public: 'rank' } },
   );
   await server.relate('Box.children', '1:*', 'Box.parent', flow);
@@ -25,7 +25,7 @@ beforeAll(async () => {
   );
   notes = await server.admin.create(
     'Note',
-    numbered(NOTES, (rank) => ({ rank, box: boxes[Math.floor(rank / 20)] })),
+    numbered(NOTES, (rank) => ({ rank, digit: rank % 10, box: boxes[Math.floor(rank / 20)] })),
   );
   for (const [name, from] of [
     ['all', 0],
@@ -37,14 +37,18 @@ beforeAll(async () => {
   }
 });
 
+function planOf(statement) {
+  if (/WHERE CASE WHEN/.test(statement)) return 'sift';
+  if (/FROM \w+ WHERE id (IN|= ANY)/.test(statement)) return 'gather';
+  return /LIMIT \d+\) t0/.test(statement) ? 'scan' : 'plain';
+}
+
 async function page(reader, query) {
   let answer;
   const statements = await server.statementsOf(
     async () => (answer = await readers[reader].get(`/Note?_sort=rank&_pageSize=3&${query}`)),
   );
-  const plans = statements
-    .filter((text) => text.includes('ORDER BY'))
-    .map((text) => (text.includes(') ids') ? 'gather' : 'scan'));
+  const plans = statements.filter((text) => text.includes('AS type_id')).map((text) => planOf(text));
   return { ranks: answer.result.map(({ rank }) => rank), total: answer.body.result_count, plans };
 }
 
@@ -64,6 +68,21 @@ test('rows are tested in order for a user who sees much, however far away their 
     total: 2,
     plans: ['scan'],
   });
+});
+
+test('a filter that many rows pass is tested on the first rows of the order', async () => {
+  readers.admin = server.admin;
+  expect(await page('admin', 'digit=[7 TO 8]')).toEqual({ ranks: [7, 8, 17], total: 400, plans: ['sift'] });
+});
+
+test('a sift that finds too little gives way to the plain plan, and is tried less and less', async () => {
+  const tries = [];
+  for (let turn = 0; turn < 6; turn++) {
+    const { plans, ...answer } = await page('admin', 'rank=[254 TO 300]');
+    expect(answer).toEqual({ ranks: [254, 255, 256], total: 47 });
+    tries.push(plans.join());
+  }
+  expect(tries).toEqual(['sift,plain', 'plain', 'sift,plain', 'plain', 'plain', 'sift,plain']);
 });
 
 test('a page far past the end is empty', async () => {

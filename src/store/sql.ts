@@ -34,7 +34,7 @@ function append(value: unknown, params: unknown[]): string {
   return value.text;
 }
 
-const NAME = /^[a-z][a-z0-9_]*$/;
+const NAME = /^[a-z][a-z0-9_.]*$/;
 
 export const NOTHING = new Sql('');
 export const TRUE = new Sql('TRUE');

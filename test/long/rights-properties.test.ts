@@ -55,6 +55,7 @@ async function checkLists({ readable, isHidden, priceOf, shown }, caller) {
       await caller.data(`{ all: ${list} { id price _permissions } count: ${list}Connection { totalCount }
       sorted: ${list}(orderBy: [{ price: ASC }]) { id } cheap: ${list}(where: { price: { lt: 3 } }) { id }
       page: ${list}(orderBy: [{ price: ASC }], limit: 1, offset: 1) { id }
+      cheapest: ${list}(where: { price: { lt: 3 } }, orderBy: [{ price: ASC }], limit: 1) { id }
       groups: ${list}Aggregate(where: { price: { lt: 3 } }) { count sum { price } } }`),
     ).toEqual({
       all: objects.map(shown),
@@ -62,6 +63,7 @@ async function checkLists({ readable, isHidden, priceOf, shown }, caller) {
       sorted,
       cheap: cheap.map(({ id }) => ({ id })),
       page: sorted.slice(1, 2),
+      cheapest: sorted.slice(0, Math.min(cheap.length, 1)),
       groups: [
         { count: cheap.length, sum: { price: cheap.reduce((sum, object) => sum + priceOf(object), null) } },
       ],
@@ -199,19 +201,21 @@ async function checkWrites(world, user, caller, { pick }) {
 }
 
 // The worlds are far too small for the server to choose these plans by itself.
-describe.each([{ kind: 'gather' }, { kind: 'scan', window: 3 }, { kind: 'scan', window: 1000 }])(
-  'by the plan %j',
-  (listPlan) => {
-    beforeAll(() => (server.options.listPlan = listPlan));
-    afterAll(() => delete server.options.listPlan);
+describe.each([
+  { kind: 'gather' },
+  { kind: 'scan', window: 3 },
+  { kind: 'scan', window: 1000 },
+  { kind: 'sift', window: 4 },
+])('by the plan %j', (listPlan) => {
+  beforeAll(() => (server.options.listPlan = listPlan));
+  afterAll(() => delete server.options.listPlan);
 
-    test.each(seeds(3))('lists, pages and counts agree with the rules in world %i', async (seed) => {
-      const world = randomWorld(seed + 100 * (listPlan.window ?? 0));
-      for (const [user, caller] of await buildWorld(server, world))
-        await checkLists(expectationsOf(world, user), caller);
-    });
-  },
-);
+  test.each(seeds(3))('lists, pages and counts agree with the rules in world %i', async (seed) => {
+    const world = randomWorld(seed + 100 * (listPlan.window ?? 0));
+    for (const [user, caller] of await buildWorld(server, world))
+      await checkLists(expectationsOf(world, user), caller);
+  });
+});
 
 test.each(seeds(12))(
   'lists, single reads, counts, permissions, explanations and writes agree with the rules in world %i',
