@@ -1,5 +1,5 @@
 import { isNode, LineCounter, parseDocument } from 'yaml';
-import { isRecord } from '../model/collections';
+import { addIfNew, isRecord } from '../model/collections';
 import { splitNames } from '../model/names';
 import { isPermission, type Permission, PERMISSIONS } from '../model/permissions';
 import { type Input, type Verb, VERBS } from '../operation/operation';
@@ -92,7 +92,7 @@ class Reader {
     };
     const keys = new Set([ANONYMOUS_USER]);
     for (const { key, place } of Object.values(fixtures).flat()) {
-      if (keys.size === keys.add(key).size) throw new Error(`${place}: the key ${key} is already taken`);
+      if (!addIfNew(keys, key)) throw new Error(`${place}: the key ${key} is already taken`);
     }
     return {
       ...fixtures,

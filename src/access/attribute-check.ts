@@ -1,4 +1,4 @@
-import { entryOf } from '../model/collections';
+import { addIfNew, entryOf } from '../model/collections';
 import type { Attribute, RemoteAttribute, TypeModel } from '../model/model';
 import { BUILT_IN_VIEW_NAMES } from '../model/views';
 import { type Filter, matchesById, partsOf } from '../operation/filter';
@@ -72,7 +72,7 @@ export class AttributeCheck {
 
   private isFirstVisit(part: object, scope: ViewScope): boolean {
     const keys = entryOf(this.seen, part, () => new Set());
-    return keys.size < keys.add(scope.key).size;
+    return addIfNew(keys, scope.key);
   }
 }
 

@@ -1,4 +1,5 @@
 import { CsvError, type Options, Parser } from 'csv-parse';
+import { addIfNew } from '../model/collections';
 import { quote } from '../model/problem';
 import { type CsvLayout, findLayout, LINE_ENDS } from './csv-layout';
 import { faultAt, unreadable } from './file-error';
@@ -104,7 +105,7 @@ export async function openCsv(
 
 function firstRepeated(names: readonly string[]): string | undefined {
   const seen = new Set<string>();
-  return names.find((name) => seen.size === seen.add(name).size);
+  return names.find((name) => !addIfNew(seen, name));
 }
 
 async function headerOf(lines: AsyncIterable<Line[]>): Promise<string[]> {

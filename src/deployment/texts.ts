@@ -1,5 +1,6 @@
 import { deleteObjects } from '../engine/write/delete-objects';
 import type { Transaction } from '../engine/write/transaction';
+import { addIfNew } from '../model/collections';
 import { derivedId } from '../model/ids';
 import type { TypeModel } from '../model/model';
 import { idIn } from '../operation/filter';
@@ -90,7 +91,7 @@ export async function exportTexts(transaction: Transaction, folder: TargetFolder
       .join('_-_')
       .replace(/[^\w-]/g, '_')
       .slice(0, 100);
-    const filename = `${stem}${taken.size === taken.add(stem.toLowerCase()).size ? `_${template.id}` : ''}.html`;
+    const filename = `${stem}${!addIfNew(taken, stem.toLowerCase()) ? `_${template.id}` : ''}.html`;
     folder.write(`${MAIL_TEMPLATES.folder}/${filename}`, text);
     return { ...template, filename };
   });

@@ -1,8 +1,8 @@
-import { admit, admitCreation } from '../access/admit';
+import { admitCreation } from '../access/admit';
 import { type Denial, Gate } from '../access/gate';
 import { ViewScope } from '../access/view-scope';
 import type { SchemaDefinition } from '../model/definition';
-import { type Attribute, type Model, objectTypesOf, type TypeModel } from '../model/model';
+import { type Attribute, type Model, type TypeModel } from '../model/model';
 import type { Group } from '../operation/aggregate';
 import { type Caller, SYSTEM, userIdOf } from '../operation/caller';
 import type { Explanation } from '../operation/explanation';
@@ -28,13 +28,13 @@ import {
   type SaveResult,
 } from '../operation/result';
 import { type Selection, selectsOnlyIdentity, WHOLE_LIST } from '../operation/selection';
+import { Admission } from './admission';
 import { callMethod, type CallResult } from './call-method';
 import type { Engine } from './engine';
 import { explain, type Question } from './explain/explain';
 import { FileSession } from './files/file-session';
 import { readGroups } from './read/aggregate';
 import { ReadBudget } from './read/budget';
-import { findObject } from './read/find';
 import { assertQueryWithinLimits } from './read/query-limits';
 import { readCatalogue } from './read/read-catalogue';
 import { readObjects } from './read/read-objects';
@@ -65,7 +65,7 @@ export class Session {
   private budget: ReadBudget;
   /** Set inside `atomically`. */
   private step: Transact | undefined;
-  private readonly admitted = new WeakSet<Operation>();
+  private readonly admission: Admission;
 
   constructor(
     private readonly engine: Engine,
@@ -78,6 +78,7 @@ export class Session {
     const { model, grants } = attempt.snapshot;
     this.model = model;
     this.gate = new Gate(grants, caller, onDenial);
+    this.admission = new Admission(this.gate, model);
     this.limits = engine.limits;
     this.budget = new ReadBudget(engine.limits);
   }
@@ -92,20 +93,13 @@ export class Session {
   }
 
   /** Throws if the gate refuses the operation. It lets a whole document be checked before any of it runs. */
-  async admit(operation: Operation): Promise<void> {
-    if (this.admitted.has(operation)) return;
-    // An earlier write of the same request may create the object, so this verdict is not kept.
-    if (operation.kind === 'access') return this.admitAccess(operation);
-    if (operation.kind === 'call') this.gate.assertPasses(operation.endpoint, operation.verb);
-    else admit(this.gate, this.model, operation);
-    this.admitted.add(operation);
+  admit(operation: Operation): Promise<void> {
+    return this.admission.admit(operation, this.scope);
   }
 
   /** Asks of an upsert the grants that it needs if none of its entries matches. */
   admitAsCreating(operation: SaveOperation): void {
-    const isById = operation.upsert?.by?.join() === 'id';
-    for (const entry of operation.entries)
-      if (isById || entry.id === undefined) admitCreation(this.gate, this.model, operation, entry);
+    this.admission.admitAsCreating(operation);
   }
 
   /** Whether some view that the caller may read shows the attribute. */
@@ -292,16 +286,5 @@ export class Session {
     const byId = new Map(objects.map((object) => [object.id, object]));
     // A caller who has just given up reading an object still learns its id.
     return saved.map((identity) => byId.get(identity.id) ?? bareObject(identity));
-  }
-
-  private async admitAccess({ type, id, verb }: AccessOperation): Promise<void> {
-    const { gate, model } = this;
-    if (gate.isOpenToAll || type !== model.node) return gate.assertPasses({ kind: 'access', type }, verb);
-    // Given only an id, the grant of any type whose URL reaches the object will do. For a missing object,
-    // a grant for any type lets the caller learn that it is missing.
-    const found = await findObject(this.scope, type, id);
-    const urlTypes = found ? found.type.lineage : objectTypesOf(model);
-    if (urlTypes.some((urlType) => gate.passes({ kind: 'access', type: urlType }, verb))) return;
-    gate.deny({ kind: 'access', type: found?.type ?? type }, verb);
   }
 }

@@ -1,8 +1,27 @@
-import type { FastifyRequest } from 'fastify';
+import type { FastifyInstance, FastifyRequest, RouteOptions } from 'fastify';
 import { badRequest, RequestError } from '../operation/errors';
 import { limitExceeded, type Limits } from '../operation/limits';
+import { VERBS } from '../operation/operation';
 
 const SILENCE_MS = 60_000;
+
+/** Registers routes whose bodies are left unread, for `streamedBody`. */
+export async function registerStreamingRoutes(
+  app: FastifyInstance,
+  routes: readonly Pick<RouteOptions, 'url' | 'handler'>[],
+): Promise<void> {
+  await app.register((scope, _options, done) => {
+    scope.removeAllContentTypeParsers();
+    scope.addContentTypeParser('*', (_request, _body, parsed) => parsed(null));
+    // What is left of a refused upload is dropped, so that a client that is still sending gets to read the answer.
+    scope.addHook('onError', ({ raw }, _reply, _error, next) => {
+      raw.removeAllListeners('readable').resume();
+      next();
+    });
+    for (const route of routes) scope.route({ ...route, method: [...VERBS], config: { takesFiles: true } });
+    done();
+  });
+}
 
 /** The body of an upload, piece by piece. `overhead` is how much it may hold beside the file. */
 export async function* streamedBody(

@@ -1,3 +1,4 @@
+import { addIfNew } from '../model/collections';
 import { METHOD_DEFAULTS, METHOD_VERBS } from '../model/definition';
 import { derivedId } from '../model/ids';
 import type { TrustedSpec } from '../model/model';
@@ -15,7 +16,7 @@ export function trustedSpecsOf(methods: readonly TrustedMethod[] = []): TrustedS
   return methods.map((method) => {
     const { type: typeName = null, name, httpVerb = METHOD_DEFAULTS.httpVerb } = method;
     const id = derivedId('trusted', typeName ?? '', name);
-    assertWellFormed(method, ids.size === ids.add(id).size);
+    assertWellFormed(method, !addIfNew(ids, id));
     const definition = {
       ...METHOD_DEFAULTS,
       id,

@@ -1,4 +1,5 @@
 import type { OpenType } from './build-types';
+import { addIfNew } from './collections';
 import type { MethodDefinition } from './definition';
 import { KIND_NAMES, ValueKind } from './kinds';
 import { HOOK_NAMES, type HookName, type Method, type TrustedSpec, type TypeModel } from './model';
@@ -75,7 +76,7 @@ export function buildGlobalMethods(
   const spellings = new Set(types.map(({ name }) => pascalCase(name)));
   const methods = withTrusted(undefined, definitions, trusted);
   for (const { name } of methods) {
-    if (URL_WORDS.includes(name) || spellings.size === spellings.add(pascalCase(name)).size) {
+    if (URL_WORDS.includes(name) || !addIfNew(spellings, pascalCase(name))) {
       throw new InvalidModel(
         'already_taken',
         placeOf(undefined, name),
@@ -114,13 +115,12 @@ function buildMethods(declaredBy: TypeModel | undefined, definitions: readonly M
     const { id, name, source, isStatic } = definition;
     const place = placeOf(declaredBy, name);
     assertName('method', name, place);
-    if (names.size === names.add(name).size)
-      throw new InvalidModel('already_taken', place, 'the method is defined twice');
+    if (!addIfNew(names, name)) throw new InvalidModel('already_taken', place, 'the method is defined twice');
 
     const taken = new Set(declaredBy && !isStatic ? ['id'] : []);
     const parameters = definition.parameters.map((parameter) => {
       assertName('parameter', parameter.name, place);
-      if (taken.size === taken.add(parameter.name).size)
+      if (!addIfNew(taken, parameter.name))
         throw new InvalidModel('already_taken', place, `the parameter name ${parameter.name} is taken`);
       return {
         name: parameter.name,

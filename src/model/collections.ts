@@ -29,3 +29,8 @@ export function distinct<T>(items: Iterable<T>): T[] {
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
 }
+
+/** Adds the item, and tells whether it was new. */
+export function addIfNew<T>(set: Set<T>, item: T): boolean {
+  return set.size < set.add(item).size;
+}

@@ -195,6 +195,11 @@ export function opposite(end: End): End {
   return end === 'source' ? 'target' : 'source';
 }
 
+/** The topmost type that shares a type's table. */
+export function rootOf(type: TypeModel): TypeModel {
+  return type.lineage.at(-2) ?? type;
+}
+
 export function isStored(attribute: Attribute): attribute is StoredAttribute {
   return attribute.category === 'local' && attribute.source.from === 'column';
 }

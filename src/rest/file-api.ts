@@ -3,9 +3,9 @@ import { Spool } from '../engine/files/spool';
 import type { Session } from '../engine/session';
 import { Exchange, type Services } from '../http/exchange';
 import { ownUrlOf } from '../http/mount';
-import { streamedBody } from '../http/streamed-body';
+import { registerStreamingRoutes, streamedBody } from '../http/streamed-body';
 import { badRequest } from '../operation/errors';
-import { type Verb, VERBS } from '../operation/operation';
+import { type Verb } from '../operation/operation';
 import { envelopeOf, type RestResponse } from './envelope';
 import { sendFile } from './file-download';
 import { type InSession, UPLOAD_PATH, uploadFile } from './file-upload';
@@ -39,19 +39,10 @@ export async function registerFileApi(app: FastifyInstance, services: Services):
     return sendRestResponse(reply, await uploadFile(request, sessionsFor(request, reply)));
   }
 
-  await app.register((scope, _options, done) => {
-    scope.removeAllContentTypeParsers();
-    scope.addContentTypeParser('*', (_request, _body, parsed) => parsed(null));
-    // What is left of a refused upload is dropped, so that a client that is still sending gets to read the answer.
-    scope.addHook('onError', ({ raw }, _reply, _error, next) => {
-      raw.removeAllListeners('readable').resume();
-      next();
-    });
-    const common = { method: [...VERBS], config: { takesFiles: true } };
-    scope.route({ ...common, url: `${REST_BASE}/:type/:id/_content`, handler: content });
-    scope.route({ ...common, url: UPLOAD_PATH, handler: upload });
-    done();
-  });
+  await registerStreamingRoutes(app, [
+    { url: `${REST_BASE}/:type/:id/_content`, handler: content },
+    { url: UPLOAD_PATH, handler: upload },
+  ]);
 }
 
 /** Rights are checked before the body is read, and again when it is stored, which may be much later. */

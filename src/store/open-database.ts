@@ -3,9 +3,9 @@ import { MigrationExecutor } from 'typeorm';
 import type { Connection } from './connection';
 import { type DatabaseOptions, dataSourceOptions, DEFAULT_DATABASE, isPostgresUrl } from './data-source';
 import { type Database, type DriverSettings, SetupError } from './database';
-import { PostgresDatabase } from './postgres-database';
+import { PostgresDatabase } from './postgres/postgres-database';
 import { sql } from './sql';
-import { SqliteDatabase } from './sqlite-database';
+import { SqliteDatabase } from './sqlite/sqlite-database';
 
 export const FORMAT_VERSION = 2;
 

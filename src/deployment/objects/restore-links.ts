@@ -1,6 +1,6 @@
 import { type Fact, membershipFact } from '../../engine/changes/facts';
 import { recordDifferences } from '../../engine/changes/record';
-import { chunksOf, groupBy } from '../../model/collections';
+import { addIfNew, chunksOf, groupBy } from '../../model/collections';
 import { hasManySources, hasManyTargets } from '../../model/definition';
 import { newId } from '../../model/ids';
 import { isA, linkedRelationshipsOf, type Relationship } from '../../model/model';
@@ -50,7 +50,7 @@ export async function restoreLinks(
       if (!relationship)
         skipOrRefuse(context, file, 'links with an end that is missing or of another type', link.id);
       for (const key of relationship ? keysOf(relationship, link) : [])
-        if (claimed.size === claimed.add(key).size)
+        if (!addIfNew(claimed, key))
           throw fields.fault('an earlier link has the same id or ends, or takes an end that holds only one');
       return relationship ? [{ relationship, link }] : [];
     });

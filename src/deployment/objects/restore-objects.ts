@@ -4,7 +4,7 @@ import { saveObjects } from '../../engine/write/save-objects';
 import type { Transaction } from '../../engine/write/transaction';
 import { endSessionsOf } from '../../identity/sessions';
 import { buildModel } from '../../model/build-model';
-import { chunksOf, groupBy } from '../../model/collections';
+import { addIfNew, chunksOf, groupBy } from '../../model/collections';
 import { isComputedKind } from '../../model/definition';
 import { isA, isPassword, type Model, type TypeModel } from '../../model/model';
 import { RequestError } from '../../operation/errors';
@@ -65,7 +65,7 @@ export class Restorer {
   async restore(records: readonly ObjectRecord[]): Promise<number> {
     const seen = new Set<string>();
     for (const { id, fields } of records)
-      if (seen.size === seen.add(id).size) throw fields.fault(`the id ${id} is listed twice`);
+      if (!addIfNew(seen, id)) throw fields.fault(`the id ${id} is listed twice`);
     let created = 0;
     for (const [type, group] of groupBy(records, (record) => record.type))
       for (const batch of chunksOf(group, BATCH_SIZE)) created += await this.restoreBatch(type, batch);

@@ -1,7 +1,7 @@
 import { distinct } from '../../model/collections';
 import { linkedRelationshipsOf, type Model, objectTypesOf } from '../../model/model';
 import type { Reader } from '../../store/connection';
-import { POSTGRES } from '../../store/postgres-dialect';
+import { POSTGRES } from '../../store/postgres/postgres-dialect';
 import { name, sql, TRUE } from '../../store/sql';
 import { countRows } from '../schema/data-loss';
 

@@ -1,5 +1,6 @@
 import { chunksOf, distinct, entryOf, groupBy } from '../../model/collections';
 import type { TypeModel } from '../../model/model';
+import { rootOf } from '../../model/model';
 import { ANONYMOUS } from '../../operation/caller';
 import { BROADCAST_TOPIC, type Event, type ObjectEvent } from '../../operation/event';
 import { idIn } from '../../operation/filter';
@@ -30,7 +31,7 @@ export async function noteDeletions(
   transaction: Transaction,
   doomed: readonly ObjectIdentity[],
 ): Promise<void> {
-  for (const [root, objects] of groupBy(doomed, ({ type }) => type.lineage.at(-2) ?? type)) {
+  for (const [root, objects] of groupBy(doomed, ({ type }) => rootOf(type))) {
     const filter = idIn(
       root,
       objects.map(({ id }) => id),

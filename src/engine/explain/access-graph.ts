@@ -2,7 +2,7 @@ import { visibility } from '../../access/object-rights';
 import { grantedByType } from '../../access/own-rights';
 import { distinct, entryOf, groupBy } from '../../model/collections';
 import { type Flow, giverOf, overlap, receiverOf } from '../../model/flows';
-import { attributeAt, linkedRelationshipsOf, opposite, type TypeModel } from '../../model/model';
+import { attributeAt, linkedRelationshipsOf, opposite, rootOf, type TypeModel } from '../../model/model';
 import { ALL_RIGHTS, RIGHTS } from '../../model/permissions';
 import type { Named, StepKind } from '../../operation/explanation';
 import type { ObjectIdentity } from '../../operation/result';
@@ -80,10 +80,6 @@ export async function loadAccessGraph(
     if (giver && receiver) receiver.edges.push({ flow, giver, receiver, isIdle: !flows.includes(flow) });
   }
   return vertices.get(object.id) as Vertex;
-}
-
-function rootOf(type: TypeModel): TypeModel {
-  return type.lineage.at(-2) ?? type;
 }
 
 function idleFlowsOf({ model }: ReadScope): Flow[] {

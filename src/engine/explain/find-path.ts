@@ -1,4 +1,4 @@
-import { entryOf } from '../../model/collections';
+import { addIfNew, entryOf } from '../../model/collections';
 import { needBefore } from '../../model/flows';
 import type { Edge, Vertex } from './access-graph';
 
@@ -34,7 +34,7 @@ function search(
     for (const edge of visit.vertex.edges) {
       const before = cross(edge, visit.need);
       const needs = entryOf(seen, edge.giver, () => new Set());
-      if (before !== 0 && needs.size < needs.add(before).size)
+      if (before !== 0 && addIfNew(needs, before))
         queue.push({ vertex: edge.giver, need: before, came: { edge, visit } });
     }
   }

@@ -1,3 +1,4 @@
+import { rootOf } from '../../model/model';
 import type { ResultObject } from '../../operation/result';
 import type { RelatedField } from '../../operation/selection';
 import { and, integerLiteral, type Sql, sql } from '../../store/sql';
@@ -38,9 +39,9 @@ export class FieldRead {
     const { attribute, query, selection } = this.field;
     const planner = new Planner(scope);
     // `owner` and `grantees` are declared for all tables at once; the holders say which one is meant.
-    const holderType =
-      attribute.declaredBy === scope.model.node ? holders[0]?.type.lineage.at(-2) : undefined;
-    const held = { type: holderType ?? attribute.declaredBy, attribute, ids: holders.map(({ id }) => id) };
+    const { declaredBy } = attribute;
+    const type = declaredBy === scope.model.node && holders[0] ? rootOf(holders[0].type) : declaredBy;
+    const held = { type, attribute, ids: holders.map(({ id }) => id) };
     // Many holders often share the object of a to-one, which is then tested and sent once.
     const hop =
       attribute.toMany || holders.length === 1 ? planner.hopFrom(held) : planner.groupedHopFrom(held);

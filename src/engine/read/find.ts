@@ -6,9 +6,10 @@ import { type Filter, idIn } from '../../operation/filter';
 import type { Within } from '../../operation/operation';
 import type { ResultObject } from '../../operation/result';
 import { ROWS_THAT_TAKE_LONG } from '../../store/connection';
-import { and, sql, type Sql, TRUE } from '../../store/sql';
+import { sql, type Sql } from '../../store/sql';
 import { isTransaction } from '../write/transaction';
-import { filterSql } from './filter-sql';
+import { PLAIN } from './list-plans';
+import { Listing } from './listing';
 import { type Held, Planner } from './planner';
 import { Projection, typeOfRow } from './projection';
 import type { ReadScope } from './scope';
@@ -33,8 +34,8 @@ export async function findObjects(
 ): Promise<ResultObject[]> {
   if (isTransaction(scope) && filter.kind === 'in' && filter.values.length >= ROWS_THAT_TAKE_LONG)
     scope.reader.liftTimeLimit();
-  const planner = new Planner(scope);
-  const row = planner.rowFor(type, filter, held);
+  const listing = new Listing(scope, { type, filter, held }, PLAIN);
+  const { planner, row } = listing;
   const projection = new Projection(planner, row, {
     values: attributes,
     related: [],
@@ -43,33 +44,19 @@ export async function findObjects(
     watched: 'all',
     isReadOn: true,
   });
-  const conditions = [
-    planner.inTime(row),
-    filterSql(planner, row, filter),
-    planner.isHeld(row.alias, held),
-    planner.visible(row),
-    where?.(planner, row) ?? TRUE,
-  ];
-  const rows = await planner.run(
-    sql`SELECT ${projection.columns} FROM ${planner.from(row)} WHERE ${and(conditions)}`,
-  );
+  const rows = await planner.run(sql`SELECT ${projection.columns} ${listing.rows(where?.(planner, row))}`);
   return rows.map((found) => projection.objectOf(found));
 }
 
 export async function findReadableIds(scope: ReadScope, type: TypeModel, filter: Filter): Promise<string[]> {
-  const planner = new Planner(scope);
-  const row = planner.rowFor(type, filter);
-  const condition = and([filterSql(planner, row, filter), planner.visible(row)]);
-  const rows = await planner.run(
-    sql`SELECT ${planner.id(row)} AS id FROM ${planner.from(row)} WHERE ${condition}`,
-  );
+  const listing = new Listing(scope, { type, filter, held: undefined }, PLAIN);
+  const { planner, row } = listing;
+  const rows = await planner.run(sql`SELECT ${planner.id(row)} AS id ${listing.rows()}`);
   return rows.map(({ id }) => id as string);
 }
 
 /** Throws if the holder is missing. A hidden attribute holds nothing. */
-export async function heldWithin(scope: ReadScope, within: Within | undefined): Promise<Held | undefined> {
-  if (!within) return undefined;
-  const { type, id, attribute } = within;
+export async function heldWithin(scope: ReadScope, { type, id, attribute }: Within): Promise<Held> {
   const { hidden } = await requireObject(scope, type, id);
   return { type, attribute, ids: hidden.includes(attribute.name) ? [] : [id] };
 }

@@ -1,3 +1,4 @@
+import { addIfNew } from '../../model/collections';
 import { type Model, objectTypesOf, type Script } from '../../model/model';
 import { InvalidModel, InvalidValue } from '../../model/problem';
 import type { Scripting } from '../scripts';
@@ -21,7 +22,7 @@ export function assertScriptsParse(scripting: Scripting, before: Model, after: M
   const checked = new Set(scriptsOf(before).map(({ source }) => source));
   for (const { source, label } of scriptsOf(after)) {
     try {
-      if (checked.size < checked.add(source).size) scripting.checkSyntax(source);
+      if (addIfNew(checked, source)) scripting.checkSyntax(source);
     } catch (error) {
       if (!(error instanceof InvalidValue)) throw error;
       const [type = label, property] = label.split(/\.(.*)/);

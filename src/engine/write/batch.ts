@@ -114,7 +114,7 @@ export class Batch {
   }
 }
 
-export function notAnId(): InvalidValue {
+function notAnId(): InvalidValue {
   return new InvalidValue('must_be_id', 'must be 32 lower-case hexadecimal digits');
 }
 

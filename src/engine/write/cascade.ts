@@ -1,4 +1,4 @@
-import { distinct, entryOf, groupBy } from '../../model/collections';
+import { addIfNew, distinct, entryOf, groupBy } from '../../model/collections';
 import { startsAt } from '../../model/flows';
 import {
   attributeAt,
@@ -91,7 +91,7 @@ async function loadDependencies(
       const ids = level.filter(({ table }) => table === attribute.declaredBy.table).map(({ id }) => id);
       for (const { holderId, otherId } of await readLinks(transaction.reader, attribute, ids)) {
         entryOf(dependencies, holderId, () => []).push({ attribute, dependantId: otherId });
-        if (seen.size < seen.add(otherId).size) next.push({ id: otherId, table: attribute.related.table });
+        if (addIfNew(seen, otherId)) next.push({ id: otherId, table: attribute.related.table });
       }
     }
     level = next;

@@ -17,7 +17,7 @@ export async function deleteObjects(
   transaction: Transaction,
   { type, id, filter, within, cascades }: Omit<DeleteOperation, 'kind' | 'endpoint' | 'verb'>,
 ): Promise<void> {
-  const held = await heldWithin(transaction, within);
+  const held = within && (await heldWithin(transaction, within));
   const named =
     id === undefined
       ? await findObjects(transaction, type, filter, { held })

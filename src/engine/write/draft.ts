@@ -36,7 +36,7 @@ export interface Draft extends ObjectIdentity {
   origin?: Input;
 }
 
-export function lacksRight({ id, type }: ObjectIdentity, permission: Permission): RequestError {
+function lacksRight({ id, type }: ObjectIdentity, permission: Permission): RequestError {
   const problem = { type: type.name, token: 'permission_missing', detail: permission, id };
   return forbidden(`The ${permission} right on ${type.name} ${id} is missing`, problem);
 }

@@ -13,6 +13,10 @@ export interface Upsert {
   admitCreation(entry: SaveEntry): void;
 }
 
+export function goesById(by: Upsert['by']): boolean {
+  return by?.join() === 'id';
+}
+
 /** Decides, entry by entry, which object each one means. Objects that the caller cannot read match nothing. */
 export class Matcher {
   private constructor(
@@ -40,8 +44,7 @@ export class Matcher {
   match(entry: SaveEntry): Draft | Visit | undefined {
     const { batch, type } = this;
     const { id, input } = entry;
-    if (id !== undefined && (batch.drafts.get(id) || this.upsert.by?.join() !== 'id'))
-      return batch.drafts.get(id);
+    if (id !== undefined && (batch.drafts.get(id) || !goesById(this.upsert.by))) return batch.drafts.get(id);
     const [draft, another] = this.resolver
       .holdersOf(type, this.keys, input)
       .filter((one) => isA(one.type, type));
@@ -62,7 +65,7 @@ export class Matcher {
 
 function keysNamedBy(type: TypeModel, names: readonly string[] | undefined): readonly UniqueKey[] {
   if (!names) return type.uniqueKeys;
-  if (names.join() === 'id') return [];
+  if (goesById(names)) return [];
   const key = type.uniqueKeys.find(
     ({ attributes }) =>
       attributes.length === names.length && attributes.every(({ name }) => names.includes(name)),

@@ -1,6 +1,12 @@
 import { distinct, entryOf, groupBy } from '../../model/collections';
 import type { Value } from '../../model/kinds';
-import { declarationsOf, type LocalAttribute, type TypeModel, type UniqueKey } from '../../model/model';
+import {
+  declarationsOf,
+  type LocalAttribute,
+  rootOf,
+  type TypeModel,
+  type UniqueKey,
+} from '../../model/model';
 import { InvalidValue } from '../../model/problem';
 import { isPrivileged, SYSTEM } from '../../operation/caller';
 import { invalidValue, problemOf, RequestError } from '../../operation/errors';
@@ -220,9 +226,8 @@ async function failureOf(
   const { caller, request } = batch.transaction;
   // The error goes to whoever sent the request, who may not see what a registration or a privileged script does.
   if (isPrivileged(caller) && !isPrivileged(request.me)) return validationFailure(violations);
-  const root = type.lineage.at(-2) ?? type;
   await batch.drafts.load(
-    root,
+    rootOf(type),
     violations.flatMap(({ rivalId }) => rivalId ?? []),
   );
   return validationFailure(

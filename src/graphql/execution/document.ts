@@ -16,7 +16,7 @@ import {
   type SelectionNode,
   type SelectionSetNode,
 } from 'graphql';
-import { entryOf } from '../../model/collections';
+import { addIfNew, entryOf } from '../../model/collections';
 import { isA, type TypeModel } from '../../model/model';
 import type { Field, Selection } from '../../operation/selection';
 import { type Arguments, queryOf } from './arguments';
@@ -134,8 +134,7 @@ export class Document {
           entryOf(found, (node.alias ?? node.name).value, () => []).push({ node, isInherited });
           continue;
         }
-        if (node.kind === Kind.FRAGMENT_SPREAD && visited.size === visited.add(node.name.value).size)
-          continue;
+        if (node.kind === Kind.FRAGMENT_SPREAD && !addIfNew(visited, node.name.value)) continue;
         const fragment = node.kind === Kind.INLINE_FRAGMENT ? node : this.fragments.get(node.name.value);
         const condition = fragment?.typeCondition && this.schema.getType(fragment.typeCondition.name.value);
         const conditionType = typeModelOf(condition);

@@ -1,5 +1,5 @@
 import { Kind, type ValueNode } from 'graphql';
-import { entryOf } from '../../model/collections';
+import { addIfNew, entryOf } from '../../model/collections';
 import { LimitExceeded } from '../../operation/errors';
 import type { Arguments } from './arguments';
 
@@ -19,7 +19,7 @@ export class ReuseBudget {
     if (node.kind === Kind.LIST) node.values.forEach((item) => this.spend(item));
     if (node.kind === Kind.OBJECT) node.fields.forEach(({ value }) => this.spend(value));
     const key = node.kind === Kind.VARIABLE ? node.name.value : node;
-    if (this.seen.size < this.seen.add(key).size) return;
+    if (addIfNew(this.seen, key)) return;
     this.repeated +=
       typeof key === 'string'
         ? entryOf(this.sizes, key, () => sizeOf(this.variables[key]))

@@ -1,8 +1,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { exportArchive, importArchive } from '../../deployment/archive';
 import type { Services } from '../../http/exchange';
-import { streamedBody } from '../../http/streamed-body';
-import { VERBS } from '../../operation/operation';
+import { registerStreamingRoutes, streamedBody } from '../../http/streamed-body';
 import { envelopeOf } from '../envelope';
 import { sendRestResponse } from '../rest-api';
 import { methodNotAllowed } from '../route';
@@ -32,15 +31,5 @@ export async function registerArchiveApi(app: FastifyInstance, services: Service
     return sendRestResponse(reply, envelopeOf(result));
   }
 
-  await app.register((scope, _options, done) => {
-    scope.removeAllContentTypeParsers();
-    scope.addContentTypeParser('*', (_request, _body, parsed) => parsed(null));
-    // What is left of a refused upload is dropped, so that a client that is still sending gets to read the answer.
-    scope.addHook('onError', ({ raw }, _reply, _error, next) => {
-      raw.removeAllListeners('readable').resume();
-      next();
-    });
-    scope.route({ method: [...VERBS], url: `${ADMIN_BASE}/archive`, config: { takesFiles: true }, handler });
-    done();
-  });
+  await registerStreamingRoutes(app, [{ url: `${ADMIN_BASE}/archive`, handler }]);
 }

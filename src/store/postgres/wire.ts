@@ -1,10 +1,10 @@
 import type { Client, PoolClient } from 'pg';
 import type { QueryRunner } from 'typeorm';
-import type { Row, StatementListener, Wire } from './connection';
-import { breaksConnection, type Clients, ignore } from './postgres-clients';
-import type { SharedCommits } from './postgres-shared-commits';
-import { NO_TIME_LIMIT, ROLLBACK } from './postgres-transactions';
-import type { Sql } from './sql';
+import type { Row, StatementListener, Wire } from '../connection';
+import type { Sql } from '../sql';
+import { breaksConnection, type Clients, ignore } from './clients';
+import type { SharedCommits } from './shared-commits';
+import { NO_TIME_LIMIT, ROLLBACK } from './transactions';
 
 // A plan that was made for a small table must not be kept while a write makes the table large.
 const PARAMETERS_UNDER_KEPT_PLANS = 10_000;

@@ -2,11 +2,11 @@ import { Mutex } from 'async-mutex';
 import type BetterSqlite from 'better-sqlite3';
 import { LRUCache } from 'lru-cache';
 import type { QueryRunner } from 'typeorm';
-import { entryOf } from '../model/collections';
-import type { Row, Wire } from './connection';
-import type { DriverSettings } from './database';
-import { queryTookTooLong } from './faults';
-import type { Sql } from './sql';
+import { entryOf } from '../../model/collections';
+import type { Row, Wire } from '../connection';
+import type { DriverSettings } from '../database';
+import { queryTookTooLong } from '../faults';
+import type { Sql } from '../sql';
 import { CLOCK_FUNCTION } from './sqlite-dialect';
 
 export abstract class SqliteWire implements Wire {

@@ -2,14 +2,14 @@ import { Mutex } from 'async-mutex';
 import type BetterSqlite from 'better-sqlite3';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DataSource, type DataSourceOptions, type QueryRunner } from 'typeorm';
-import { databaseBusy } from '../operation/errors';
-import { Connection, type Row } from './connection';
-import { type Database, type DriverSettings, errorCodeOf, type WriteMode } from './database';
-import type { Dialect } from './dialect';
-import { publicFault } from './faults';
-import { type Sql, sql } from './sql';
+import { databaseBusy } from '../../operation/errors';
+import { Connection, type Row } from '../connection';
+import { type Database, type DriverSettings, errorCodeOf, type WriteMode } from '../database';
+import type { Dialect } from '../dialect';
+import { publicFault } from '../faults';
+import { type Sql, sql } from '../sql';
 import { SQLITE, SQLITE_WITH_CLOCK } from './sqlite-dialect';
-import { BlockingWire, type SqliteWire, ThreadedWire } from './sqlite-wires';
+import { BlockingWire, type SqliteWire, ThreadedWire } from './wires';
 
 const LOCK_PATIENCE_MS = 30_000;
 

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
+import type { Reader, Row } from '../connection';
+import type { Sql } from '../sql';
 import { Boarding } from './boarding';
-import type { Reader, Row } from './connection';
-import type { Sql } from './sql';
 
 // With more, the server and the database would take turns instead of working side by side.
 const SEATS = 4;

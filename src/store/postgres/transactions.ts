@@ -1,5 +1,5 @@
-import type { WriteMode } from './database';
-import { type Sql, sql } from './sql';
+import type { WriteMode } from '../database';
+import { type Sql, sql } from '../sql';
 
 // LOCK TABLE takes no snapshot, so a writer that waited for the lock sees what was committed meanwhile.
 const SHARED_LOCK = sql`LOCK TABLE sg_state IN ROW SHARE MODE`;

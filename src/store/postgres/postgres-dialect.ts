@@ -1,6 +1,6 @@
-import { caseVariantsOf } from './case-variants';
-import type { ColumnKind, Dialect } from './dialect';
-import { FALSE, join, NOTHING, Sql, sql, TRUE } from './sql';
+import { caseVariantsOf } from '../case-variants';
+import type { ColumnKind, Dialect } from '../dialect';
+import { FALSE, join, NOTHING, Sql, sql, TRUE } from '../sql';
 
 const TYPES: Record<ColumnKind, Sql> = {
   text: new Sql('text'),

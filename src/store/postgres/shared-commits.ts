@@ -1,10 +1,10 @@
-import { RequestError } from '../operation/errors';
+import { RequestError } from '../../operation/errors';
+import { isOutage } from '../faults';
+import type { Sql } from '../sql';
 import { Boarding } from './boarding';
-import { isOutage } from './faults';
-import { type Clients, ignore } from './postgres-clients';
+import { type Clients, ignore } from './clients';
 import { SCHEMA_GUARD } from './postgres-dialect';
-import { COMMIT, OPENINGS, ROLLBACK } from './postgres-transactions';
-import type { Sql } from './sql';
+import { COMMIT, OPENINGS, ROLLBACK } from './transactions';
 
 const SEATS = 4;
 const MAX_STATEMENTS = 10;

@@ -1,8 +1,8 @@
 import { type Connection, type FieldDef, type Submittable, types } from 'pg';
 import { prepareValue } from 'pg/lib/utils';
-import { isId } from '../model/ids';
-import type { Row } from './connection';
-import type { Sql } from './sql';
+import { isId } from '../../model/ids';
+import type { Row } from '../connection';
+import type { Sql } from '../sql';
 
 interface Column {
   readonly name: string;

@@ -1,6 +1,6 @@
+import type { Sql } from '../sql';
+import type { Leg, Prepared } from './flight';
 import { PLANNED_ANEW } from './postgres-dialect';
-import type { Leg, Prepared } from './postgres-flight';
-import type { Sql } from './sql';
 
 const MAX_TEXT_LENGTH = 20_000;
 

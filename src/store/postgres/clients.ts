@@ -1,13 +1,13 @@
 import type { Pool, PoolClient } from 'pg';
-import { databaseBusy, OutcomeUnknown } from '../operation/errors';
-import type { Row } from './connection';
-import { errorCodeOf } from './database';
-import { isOutage, QUERY_CANCELED, tooLargeForDatabase } from './faults';
-import { Flight } from './postgres-flight';
-import { cutIfSilent } from './postgres-silence';
-import { PreparedStatements } from './postgres-statements';
-import { COMMIT, isLock } from './postgres-transactions';
-import type { Sql } from './sql';
+import { databaseBusy, OutcomeUnknown } from '../../operation/errors';
+import type { Row } from '../connection';
+import { errorCodeOf } from '../database';
+import { isOutage, QUERY_CANCELED, tooLargeForDatabase } from '../faults';
+import type { Sql } from '../sql';
+import { Flight } from './flight';
+import { cutIfSilent } from './silence';
+import { PreparedStatements } from './statements';
+import { COMMIT, isLock } from './transactions';
 
 const UNPREPARED = new PreparedStatements(0, 0);
 
