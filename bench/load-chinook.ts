@@ -1,10 +1,10 @@
-import { CHINOOK_FOLDER, hasChinook, loadChinook } from '../test/support/chinook';
+import { hasChinook, loadChinook } from '../test/support/chinook';
 import { DATABASE_NAME, median, millisecondsOf, withServer } from './support';
 
 const ROUNDS = 5;
 
 async function main() {
-  if (!hasChinook) throw new Error(`Put Chinook's CSV files in ${CHINOOK_FOLDER}, or set CHINOOK_FOLDER`);
+  if (!hasChinook) throw new Error("Name the folder with Chinook's CSV files in CHINOOK_FOLDER");
   const seconds = [];
   for (let round = 0; round < ROUNDS; round++) {
     seconds.push((await withServer((server) => millisecondsOf(() => loadChinook(server)))) / 1000);

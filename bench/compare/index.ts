@@ -33,10 +33,10 @@ async function runParts(run, names) {
     run.postgres.url,
     `ALTER ROLE postgres SET synchronous_commit = ${run.asyncCommit ? 'off' : 'on'}`,
   );
-  const { rounds, seconds, warmUp, connections, asyncCommit, shape } = run;
+  const { rounds, seconds, warmUp, connections, asyncCommit, shapes } = run;
   for (const name of names) {
     const results = await PARTS[name](run).finally(stopServers);
-    const options = { rounds, seconds, warmUp, connections, asyncCommit, shape };
+    const options = { rounds, seconds, warmUp, connections, asyncCommit, shapes };
     const part = { machine: await machineOf(run), options, results };
     savePart(run.out, name, part);
     console.log(markdownOf({ [name]: part }));

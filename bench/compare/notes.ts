@@ -14,6 +14,9 @@ const [SPACE, BINDER, NOTE] = 'abc';
 /** Each space gets as many notes if the size is a multiple of this. */
 export const SIZE_STEP = SPACES * DEPTH;
 
+/** How many links lie between a space and its notes. */
+export const SHAPES = { flat: '2', nested: '2 to 6' };
+
 /** Which spaces each reader sees. The users have them through a group. */
 export const READERS = { admin: () => true, half: (space) => space % 2 === 0, few: (space) => space === 1 };
 
@@ -22,7 +25,10 @@ export class Notes {
   private readonly byTitle;
   private readonly binders;
 
-  constructor(readonly size) {
+  constructor(
+    readonly size,
+    readonly shape,
+  ) {
     this.binders = Math.ceil(size / NOTES_PER_BINDER / SIZE_STEP) * SIZE_STEP;
     this.byTitle = new Int32Array(size);
     const random = seededRandom(size + 1);
@@ -50,13 +56,13 @@ export class Notes {
 
   /** Starts a server with these notes. They are loaded only if the data folder lacks them. */
   async serve(run, kind) {
-    const name = `notes_${run.shape}_${this.size}`;
+    const name = `notes_${this.shape}_${this.size}`;
     const stamp = join(run.dataFolder, `${name}.${kind}.complete`);
     if (!existsSync(stamp)) {
       console.error(`Loading ${this.size} notes into ${kind}`);
       const database = await emptyDatabase(run, kind, name);
       const server = await startSchemagate(run, kind, database);
-      await this.fillBinders(server.setup, run.shape === 'nested');
+      await this.fillBinders(server.setup, this.shape === 'nested');
       const file = join(run.scratch, `${name}.${kind}.csv`);
       await pipeline(this.lines(), createWriteStream(file));
       await server.runCommand('load', 'Note', file);

@@ -1,6 +1,6 @@
 import { Argument, Command, InvalidArgumentError, Option } from 'commander';
 import { join, resolve } from 'node:path';
-import { SIZE_STEP } from './notes';
+import { SHAPES, SIZE_STEP } from './notes';
 import { DATABASES } from './schemagate-process';
 import { matches, TARGETS } from './targets';
 import { WORKLOADS } from './workloads';
@@ -41,14 +41,15 @@ export function readOptions(words, partNames) {
       Object.keys(DATABASES),
     )
     .option('--sizes <list>', 'the notes for rights and growth', listOf(size), [100_000, 1_000_000])
-    .addOption(
-      new Option('--shape <name>', 'whether binders hold binders')
-        .choices(['nested', 'flat'])
-        .default('nested'),
+    .option(
+      '--shapes <list>',
+      'for rights; growth takes the last',
+      listOf(keyOf(SHAPES)),
+      Object.keys(SHAPES),
     )
-    .option('--rounds <number>', 'the turns of each target', from(1), 3)
+    .option('--rounds <number>', 'the turns of each target', from(1), 5)
     .option('--seconds <number>', 'the length of a turn', from(1), 2)
-    .option('--warm-up <seconds>', 'the load before the first turn of a workload', from(0), 2)
+    .option('--warm-up <seconds>', 'the load before the first turn of a workload', from(0), 5)
     .option('--connections <number>', 'for throughput', from(1), 16)
     .option('--async-commit', "turn PostgreSQL's synchronous_commit off, for all targets")
     .option('--profile', 'after the rounds, write CPU profiles of Schemagate')

@@ -1,10 +1,13 @@
 import { deepStrictEqual } from 'node:assert';
 
-/** Runs each measure once a round, so that a slow moment of the machine meets all alike. The first place rotates. */
-export async function inTurns(rounds, measures, { warmUp = false } = {}) {
+/**
+ * Runs each measure once a round, so that a slow moment of the machine meets all alike. The first place rotates.
+ * `warmUp` is a number of rounds that come first and do not count.
+ */
+export async function inTurns(rounds, measures, { warmUp = 0 } = {}) {
   const names = Object.keys(measures);
   const results = Object.fromEntries(names.map((name) => [name, []]));
-  if (warmUp) for (const name of names) await measures[name]();
+  for (let round = 0; round < warmUp; round++) for (const name of names) await measures[name]();
   for (let round = 0; round < rounds; round++) {
     const first = round % names.length;
     for (const name of [...names.slice(first), ...names.slice(0, first)])

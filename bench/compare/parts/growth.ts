@@ -38,13 +38,13 @@ export async function growth(run) {
   if (sizes[0] === sizes[1]) throw new Error('The part growth needs two sizes');
   const results = [];
   for (const database of run.databases) {
-    const small = await measuresOn(run, database, new Notes(sizes[0]));
-    const large = await measuresOn(run, database, new Notes(sizes[1]));
+    const small = await measuresOn(run, database, new Notes(sizes[0], run.shapes.at(-1)));
+    const large = await measuresOn(run, database, new Notes(sizes[1], run.shapes.at(-1)));
     for (const read of Object.keys(small)) {
       const times = await inTurns(
         run.rounds * 3,
         { small: small[read], large: large[read] },
-        { warmUp: true },
+        { warmUp: run.warmUp },
       );
       results.push({ database, read, sizes, ...times });
     }

@@ -17,10 +17,10 @@ const APIS = {
   },
 };
 
-/** Returns the milliseconds of each round by reader, for each database, size and API. */
+/** Returns the milliseconds of each round by reader, for each shape, size, database and API. */
 export async function rights(run) {
   const results = [];
-  for (const notes of run.sizes.map((size) => new Notes(size))) {
+  for (const notes of run.shapes.flatMap((shape) => run.sizes.map((size) => new Notes(size, shape)))) {
     for (const database of run.databases) {
       const server = await notes.serve(run, database);
       for (const [api, { request, answerIn }] of Object.entries(APIS)) {
@@ -34,12 +34,18 @@ export async function rights(run) {
         }
         results.push({
           database,
+          shape: notes.shape,
           size: notes.size,
           api,
-          ...(await inTurns(run.rounds, measures, { warmUp: true })),
+          ...(await inTurns(run.rounds, measures, { warmUp: run.warmUp })),
         });
         for (const [reader, measure] of run.profile ? Object.entries(measures) : [])
-          await profile(run, server, `rights-${database}-${notes.size}-${api}-${reader}`, measure);
+          await profile(
+            run,
+            server,
+            `rights-${database}-${notes.shape}-${notes.size}-${api}-${reader}`,
+            measure,
+          );
       }
       await server.stop();
     }

@@ -55,7 +55,7 @@ async function measure(run, kind) {
   const times = await inTurns(
     run.rounds * 3,
     { change: addAttribute, reads: readMany },
-    { warmUp: true },
+    { warmUp: 1 },
   ).finally(load.stop);
   const { count, failed, firstFailure } = await load.result;
   if (failed > 0) console.error(`${failed} requests failed, first with ${firstFailure}`);

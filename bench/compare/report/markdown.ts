@@ -1,4 +1,5 @@
 import { median } from '../../support';
+import { SHAPES } from '../notes';
 import { ATTRIBUTES, CLIENTS, READS, TYPES } from '../parts/schema-change';
 import { DATABASES } from '../schemagate-process';
 import { atMost, figure, pluck, ratios, spread, table, verdict } from './figures';
@@ -16,14 +17,25 @@ const SECTIONS = {
     ...throughputTables(results),
   ],
 
-  rights: (results, { shape }) => [
+  rights: (results) => [
     '### A sorted page of 50 under inherited rights',
-    `Rights flow from spaces through ${shape} binders to notes. The target is at most 3 times an admin's time.`,
+    "Rights flow from spaces through binders to notes. The target is at most 3 times an admin's time.",
     table(
-      ['Database', 'API', 'Notes', 'Admin, ms', 'Sees half, ms', 'Over admin', 'Sees 0.1%, ms', 'Over admin'],
-      results.map(({ database, api, size, admin, half, few }) => [
+      [
+        'Database',
+        'API',
+        'Links',
+        'Notes',
+        'Admin, ms',
+        'Sees half, ms',
+        'Over admin',
+        'Sees 0.1%, ms',
+        'Over admin',
+      ],
+      results.map(({ database, api, shape, size, admin, half, few }) => [
         DATABASES[database],
         api,
+        SHAPES[shape],
         figure(size),
         middle(admin),
         ...[half, few].flatMap((user) => [middle(user), atMost(3, ratios(user, admin))]),
@@ -32,9 +44,10 @@ const SECTIONS = {
     ),
   ],
 
-  growth: (results) => [
+  growth: (results, { shapes }) => [
     '### More data',
-    'The user who sees half of the notes reads. The target is at most 1.3 times the time, for ten times the data.',
+    `The user who sees half of the notes reads, over ${SHAPES[shapes.at(-1)]} links. ` +
+      'The target is at most 1.3 times the time, for ten times the data.',
     table(
       ['Database', 'Read', ...results[0].sizes.map((size) => `Among ${figure(size)}, ms`), 'Ratio'],
       results.map(({ database, read, small, large }) => [
