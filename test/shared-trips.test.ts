@@ -1,4 +1,7 @@
+import { Socket } from 'node:net';
+import { outcome } from './support/client';
 import { onPostgres, runSql } from './support/database';
+import { socketClient, subscribe, untilHeard } from './support/events';
 import { Stage } from './support/faults';
 import { numbered, TestServer } from './support/server';
 
@@ -57,6 +60,19 @@ import { numbered, TestServer } from './support/server';
     expect(await outcomesOf(memos)).toEqual(numbered(4, () => ['Memo of ann']));
   });
 
+  test('a read that has to wait keeps no lock for the others, on which a schema change would deadlock', async () => {
+    const run = await stage.connect(database);
+    await run('BEGIN');
+    await run(`LOCK TABLE ${tables.Note}`);
+    const [memos, notes] = readBoth();
+    await Promise.all(memos);
+    // Shorter than the time after which PostgreSQL would end one of the two.
+    await run(`SET LOCAL lock_timeout = 700`);
+    await run(`LOCK TABLE ${tables.Memo}`);
+    await run('COMMIT');
+    expect(await outcomesOf(notes)).toEqual(numbered(4, () => ['Note of bob']));
+  });
+
   test('a read that fails takes no other with it', async () => {
     await runSql(database, `ALTER TABLE ${tables.Memo} RENAME TO gone`);
     const [memos, notes] = readBoth();
@@ -77,6 +93,26 @@ import { numbered, TestServer } from './support/server';
     expect(Number(commits)).toBeLessThan(names.length);
   });
 
+  test.each([2, 16])(
+    'with %i connections, each create is heard once, by its owner alone',
+    async (poolSize) => {
+      server.options.poolSize = poolSize;
+      await server.restart();
+      const inbox = subscribe(
+        stage.keep(socketClient(ann)),
+        'subscription { noteChanged { object { name } } }',
+      );
+      await untilHeard(inbox, (name) => ann.create('Note', { name }));
+      const names = numbered(40, (index) => `new ${index % 2 ? 'ann' : 'bob'} ${index}`);
+      await Promise.all(
+        names.flatMap((name, index) => [(index % 2 ? ann : bob).create('Note', { name }), bob.read('/Memo')]),
+      );
+      await ann.create('Note', { name: 'the end' });
+      const heard = (await inbox.take(21)).map(({ object }) => object.name);
+      expect(heard.sort()).toEqual([...names.filter((name) => name.includes('ann')).sort(), 'the end']);
+    },
+  );
+
   test('a create that the database refuses loses no other, and stores none twice', async () => {
     await runSql(database, `ALTER TABLE ${tables.Note} ADD CHECK (name NOT LIKE 'new bad%')`);
     const names = numbered(24, (index) => `new ${index % 4 === 1 ? 'bad' : 'good'} ${index}`);
@@ -85,5 +121,21 @@ import { numbered, TestServer } from './support/server';
     const stored = (await ann.read('/Note?name=new&_loose=1')).map(({ name }) => name);
     expect(stored.sort()).toEqual(names.filter((name) => name.includes('good')).sort());
     expect(takeFaults()).toBe(6);
+  });
+
+  test('creates are not run again when the answer to their commit is lost, whatever the socket reports', async () => {
+    const { push } = Socket.prototype;
+    const spy = jest.spyOn(Socket.prototype, 'push').mockImplementation(function (bytes) {
+      // A create adds two rows, so this commit is shared.
+      if (!/(INSERT 0 1\0.*){4}COMMIT\0/s.test(String(bytes))) return push.call(this, bytes);
+      spy.mockRestore();
+      this.destroy(Object.assign(new Error('bad record mac'), { code: 'ERR_SSL_BAD_RECORD_MAC' }));
+    });
+    stage.atEnd(() => spy.mockRestore());
+    const names = numbered(40, (index) => `new ${index}`);
+    const answers = await Promise.all(names.map((name) => ann.post('/Note', { name })));
+    expect((await ann.names('/Note?name=new&_loose=1')).sort()).toEqual(names.sort());
+    expect(answers.map(outcome)).toContainEqual([503, 'outcome_unknown']);
+    takeFaults();
   });
 });

@@ -1,4 +1,4 @@
-import type { Pool, PoolClient } from 'pg';
+import { DatabaseError, type Pool, type PoolClient } from 'pg';
 import { databaseBusy, OutcomeUnknown } from '../../operation/errors';
 import type { Row } from '../connection';
 import { errorCodeOf } from '../database';
@@ -58,8 +58,10 @@ export class Clients {
       const fail = (error: Error, failed: Sql | undefined): void => {
         const waitedTooLong = errorCodeOf(error) === QUERY_CANCELED && isLock(failed);
         if (waitedTooLong) this.lockedOutAt = performance.now();
+        // Only PostgreSQL's own refusal shows that nothing was committed.
+        const isRefusal = error instanceof DatabaseError && !isOutage(error);
         if (waitedTooLong) reject(databaseBusy());
-        else reject(statements.at(-1) === COMMIT && isOutage(error) ? new OutcomeUnknown() : error);
+        else reject(statements.at(-1) === COMMIT && !isRefusal ? new OutcomeUnknown() : error);
       };
       client.query(new Flight(prepared.legsOf(statements), resolve, fail));
     });

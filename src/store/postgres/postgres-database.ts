@@ -31,7 +31,7 @@ export interface PostgresSettings extends DriverSettings {
 export class PostgresDatabase implements Database {
   readonly dialect = POSTGRES;
   private readonly clients: Clients;
-  private readonly reads = new SharedReads((queries) => this.sendReads(queries));
+  private readonly reads: SharedReads;
   private readonly commits: SharedCommits;
   private readonly writers: Semaphore;
   private readonly writerPlaces: number;
@@ -42,6 +42,7 @@ export class PostgresDatabase implements Database {
   ) {
     const pool = (source.driver as PostgresDriver).master as Pool;
     this.clients = new Clients(pool, settings.maxQueryMilliseconds);
+    this.reads = new SharedReads((queries) => this.sendReads(queries), settings.maxQueryMilliseconds);
     this.commits = new SharedCommits(this.clients);
     // Writers that wait for a lock must leave connections for readers.
     this.writerPlaces = Math.floor(pool.options.max / 2);

@@ -23,7 +23,7 @@ export class SharedCommits {
 
   constructor(private readonly clients: Clients) {}
 
-  /** Undefined unless the statements are a whole transaction that only adds rows, and so waits for no other. */
+  /** Undefined unless the statements are a whole transaction that only adds rows, and so seldom waits for another. */
   commit(statements: readonly Sql[]): Promise<void> | undefined {
     const body = statements.slice(OPENINGS.shared.length, -1);
     const mayShare =

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { Reader, Row } from '../connection';
-import type { Sql } from '../sql';
+import { type Sql, sql } from '../sql';
 import { Boarding } from './boarding';
 
 // With more, the server and the database would take turns instead of working side by side.
@@ -26,7 +26,14 @@ export class SharedReads {
   });
   private readonly boarding = new Boarding<Read>(SEATS, (reads) => this.depart(reads));
 
-  constructor(private readonly send: Reader['allOf']) {}
+  private readonly timeLimit: Sql;
+
+  constructor(
+    private readonly send: Reader['allOf'],
+    maxQueryMilliseconds: number,
+  ) {
+    this.timeLimit = sql`SELECT set_config('statement_timeout', ${String(Math.min(PATIENCE_MS, maxQueryMilliseconds))}, TRUE)`;
+  }
 
   allOf(queries: readonly Sql[]): Promise<Row[][]> {
     return queries.every(({ text }) => this.quick.has(text))
@@ -45,9 +52,23 @@ export class SharedReads {
     if (reads.length === 1) return settle();
     // If it is this process that stood still, the answer is waiting, and is read first.
     const timer = setTimeout(() => setImmediate(settle), PATIENCE_MS);
-    void this.send(reads.flatMap(({ queries }) => queries))
+    void this.together(reads)
       .then(settle, () => settle())
       .finally(() => clearTimeout(timer));
+  }
+
+  /**
+   * A trip keeps its locks to its end. If it waited for one table while it held another request's, a schema change that
+   * needs both would deadlock with it, so PostgreSQL ends such a trip when it is late.
+   */
+  private together(reads: readonly Read[]): Promise<Row[][]> {
+    const all = reads.flatMap(({ queries }) => queries);
+    const areAlike = reads.every(({ queries }) =>
+      all.every((one) => queries.some(({ text }) => text === one.text)),
+    );
+    return areAlike
+      ? this.send(all)
+      : this.send([this.timeLimit, ...all]).then((results) => results.slice(1));
   }
 
   private async alone(queries: readonly Sql[]): Promise<Row[][]> {
