@@ -87,11 +87,8 @@ export class OwnRights {
     const itsRow = sql`FROM ${name(type.table)} giver WHERE giver.id = ${id}`;
     const onlyOwningGives = this.sourcesOn(row).length === 1;
     if (!onlyOwningGives) return sql`(SELECT ${this.stateOf(row, need)} ${itsRow})`;
-    const isOwner = this.isMine(sql`giver.owner_id`);
-    // It runs once for the statement. The order keeps it on the index, however common the planner takes an owner to be.
-    const ownsAny = sql`(SELECT giver.id FROM ${name(type.table)} giver WHERE ${isOwner} ORDER BY giver.owner_id LIMIT 1) IS NOT NULL`;
-    const owns = this.dialect.existsEach(sql`SELECT 1 ${itsRow} AND ${isOwner}`);
-    return this.stateByEntries(and([ownsAny, owns]), id, need);
+    const owns = this.dialect.existsEach(sql`SELECT 1 ${itsRow} AND ${this.isMine(sql`giver.owner_id`)}`);
+    return this.stateByEntries(and([this.ownsAny(type), owns]), id, need);
   }
 
   /** Queries for the objects of a type on which the user has rights, as `id` and `rights`. */
@@ -155,6 +152,16 @@ export class OwnRights {
     return isProbed ? this.dialect.existsEach(query) : sql`EXISTS (${query})`;
   }
 
+  /**
+   * It runs once for the statement. The order keeps it on the index, however common the planner takes an owner to be.
+   * PostgreSQL drops an order by a column that equals one value, so a single id is listed twice.
+   */
+  private ownsAny({ table }: TypeModel): Sql {
+    const ids = this.principalIds;
+    const isOwner = this.isMine(sql`giver.owner_id`, ids.length === 1 ? [...ids, ...ids] : ids);
+    return sql`(SELECT giver.id FROM ${name(table)} giver WHERE ${isOwner} ORDER BY giver.owner_id LIMIT 1) IS NOT NULL`;
+  }
+
   private stateByEntries(isGiven: Sql, id: Sql, need: Need): Sql {
     return sql`CASE WHEN ${isGiven} THEN ${MET} ELSE COALESCE((
       SELECT MAX(CASE WHEN (entry.rights & ${asSql(need)}) <> 0 THEN ${MET} ELSE ${BLOCKED} END)
@@ -169,8 +176,7 @@ export class OwnRights {
     return type.table === PRINCIPAL_TABLE ? sql`${id} <> ${this.userId}` : TRUE;
   }
 
-  private isMine(principalId: Sql): Sql {
-    const ids = this.principalIds;
+  private isMine(principalId: Sql, ids = this.principalIds): Sql {
     if (this.spellsIdsOut && ids.length <= MAX_SPELLED_PRINCIPALS)
       return sql`${principalId} IN (${join(ids.map(idLiteral))})`;
     return ids.length > 1 && ids.length <= MAX_LISTED_PRINCIPALS

@@ -27,7 +27,11 @@ export interface Hop {
   readonly condition: Sql;
 }
 
-type Links = Omit<Hop, 'far'> & { readonly farId: Sql };
+interface Links extends Omit<Hop, 'far'> {
+  readonly farId: Sql;
+  /** Set where no index leads back from an object to its holders. SQLite would go through all of them for each. */
+  readonly comeFirst?: boolean;
+}
 
 /** What some objects hold in a remote attribute that is shown to the caller. */
 export interface Held {
@@ -185,7 +189,13 @@ export class Planner {
     const groups = sql`(SELECT ${farId} AS id, ${this.dialect.commaList(holder)} AS holders
       FROM ${from} WHERE ${condition} GROUP BY ${farId}) ${name(alias)}`;
     return this.hopAlong(
-      { from: groups, condition: TRUE, holder: name(alias, 'holders'), farId: name(alias, 'id') },
+      {
+        from: groups,
+        condition: TRUE,
+        holder: name(alias, 'holders'),
+        farId: name(alias, 'id'),
+        comeFirst: true,
+      },
       this.row(held.attribute.related, this.candidatesIn(held)),
     );
   }
@@ -199,6 +209,7 @@ export class Planner {
       from: sql`${from} CROSS JOIN ${links.from}`,
       condition: sql`${links.holder} = ${id}`,
       holder: place,
+      comeFirst: true,
     };
   }
 
@@ -213,12 +224,15 @@ export class Planner {
     };
   }
 
-  private hopAlong({ from, condition, holder, farId }: Links, far: RowRef): Hop {
+  private hopAlong({ from, condition, holder, farId, comeFirst }: Links, far: RowRef): Hop {
+    const isLinked = sql`${this.id(far)} = ${farId}`;
     return {
-      from: sql`${from} JOIN ${this.from(far)} ON ${this.id(far)} = ${farId}`,
+      from: comeFirst
+        ? sql`${from} CROSS JOIN ${this.from(far)}`
+        : sql`${from} JOIN ${this.from(far)} ON ${isLinked}`,
       holder,
       far,
-      condition: and([condition, this.rights.readable(far)]),
+      condition: and([condition, comeFirst ? isLinked : TRUE, this.rights.readable(far)]),
     };
   }
 
