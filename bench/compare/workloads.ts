@@ -3,6 +3,7 @@ import { deepStrictEqual } from 'node:assert';
 import { numbered } from '../../test/support/server';
 import { albums, artists, genres, isHidden, tracks } from './music';
 
+const CHECKED = 12;
 const visible = tracks.filter((track) => !isHidden(track));
 const sortedBy = (key, rows) => rows.toSorted((a, b) => (a[key] < b[key] ? -1 : 1));
 
@@ -62,11 +63,14 @@ export const WORKLOADS = {
 export async function checkAnswers({ name, server, api }, workloads) {
   for (const workload of workloads) {
     const { parameters, essence, expected } = WORKLOADS[workload];
-    for (const one of [parameters[0], parameters[7], parameters.at(-1)]) {
+    // At once and twice, so that a server answers them as it does under load.
+    const check = async (one) => {
       const answer = api[workload].answerIn(await server.must(api[workload].request(one)));
       const found = workload === 'create' ? await server.nameOfArtist(answer) : answer;
       deepStrictEqual({ [name]: essence(found) }, { [name]: essence(expected(one)) });
-    }
+    };
+    const sample = [...parameters.slice(0, CHECKED - 1), parameters.at(-1)];
+    for (let turn = 0; turn < 2; turn++) await Promise.all(sample.map(check));
   }
   const hidden = tracks.find(isHidden);
   const { status, text } = await server.send(api.byId.request({ id: hidden.id }));

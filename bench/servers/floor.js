@@ -4,7 +4,7 @@ const { json } = require('node:stream/consumers');
 const { Pool } = require('pg');
 const { subjectOf } = require('./token');
 
-const pool = new Pool({ connectionString: process.env.DATABASE_URL, max: 10 });
+const pool = new Pool({ connectionString: process.env.DATABASE_URL, max: 16 });
 const TRACKS = 'SELECT id, name, composer, milliseconds, price FROM track WHERE owner = $1';
 const STATEMENTS = {
   byId: `${TRACKS} AND id = $2`,
