@@ -17,7 +17,7 @@ const spreadOver = ({ size }, count) => numbered(count, (index) => Math.floor((s
 async function measuresOn(run, database, notes) {
   const server = await notes.serve(run, database);
   const [asUser, asAdmin] = [await server.signIn('half'), await server.signIn('admin')];
-  const byId = spreadOver(notes, 2000)
+  const byId = spreadOver(notes, 1000)
     .flatMap((rank) => notes.seenBy('half', 1, rank))
     .map((note) => ({ request: get(`${REST}/Note/${note.id}/row`), expected: note }));
   const pages = [];
@@ -26,6 +26,8 @@ async function measuresOn(run, database, notes) {
     const request = graphql(PAGE, { after: data.notesConnection.pageInfo.endCursor });
     pages.push({ request, expected: notes.seenBy('half', 50, rank + 1) });
   }
+  // Otherwise the larger database would be read from the disk, and the smaller one from memory.
+  for (const { request } of [...byId, ...pages]) await server.must(request, asUser);
   return {
     'One object by id': latencyOf(run, server, asUser, byId, ({ result }) => result),
     'A cursor page of 50': latencyOf(run, server, asUser, pages, ({ data }) => data.notesConnection.nodes),
