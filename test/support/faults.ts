@@ -119,7 +119,7 @@ export class Stage {
       fill(spareBytes = 0) {
         const spare = join(folder, 'spare');
         writeFileSync(spare, Buffer.alloc(spareBytes));
-        expect(() => writeFileSync(ballast, Buffer.alloc(mebibytes * 2 ** 20))).toThrow(/ENOSPC/);
+        expect(() => writeFileSync(ballast, Buffer.alloc(mebibytes * 2 ** 20 + 1))).toThrow(/ENOSPC/);
         rmSync(spare);
       },
       free: () => rmSync(ballast),
