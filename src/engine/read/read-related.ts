@@ -1,12 +1,12 @@
 import { chunksOf, entryOf } from '../../model/collections';
+import type { LocalAttribute, TypeModel } from '../../model/model';
 import type { ResultObject } from '../../operation/result';
-import type { Field, Selection } from '../../operation/selection';
+import type { Field, RelatedField, Selection } from '../../operation/selection';
 import type { ReadBudget } from './budget';
 import { fillComputed } from './computed';
+import { FieldRead, type ObjectsById } from './field-read';
 import { isReadLater, wantedBy } from './projection';
 import type { ReadScope } from './scope';
-
-import { FieldRead, type ObjectsById } from './field-read';
 
 // Each may load as many rows as the response has room for.
 const STATEMENTS_PER_TRIP = 3;
@@ -31,15 +31,11 @@ export async function readRelated(
       if (!isReadOn) continue;
       const all = [...parents];
       for (const attribute of values.filter(isReadLater)) {
-        const holders = holdersOf(
-          current,
-          all,
-          (field) => field.kind === 'value' && field.attribute === attribute,
-        );
+        const holders = holdersOf(current, all, attribute);
         if (holders.length > 0) await fillComputed(scope, attribute, holders, budget);
       }
       for (const field of related) {
-        const holders = holdersOf(current, all, (one) => one === field).filter(
+        const holders = holdersOf(current, all, field).filter(
           ({ hidden }) => !hidden.includes(field.attribute.name),
         );
         if (holders.length === 0) continue;
@@ -69,12 +65,21 @@ export async function readRelated(
   }
 }
 
-/** The objects whose type has a field in the selection. */
+const typesBySelection = new WeakMap<Selection, Map<Field | LocalAttribute, Set<TypeModel>>>();
+
+/** The objects for whose type the selection has a related field, or the value of an attribute. */
 function holdersOf(
-  { fields }: Selection,
+  selection: Selection,
   objects: readonly ResultObject[],
-  isMeant: (field: Field) => boolean,
+  part: RelatedField | LocalAttribute,
 ): readonly ResultObject[] {
-  const types = new Set([...fields].flatMap(([type, list]) => (list.some(isMeant) ? [type] : [])));
-  return types.size === fields.size ? objects : objects.filter(({ type }) => types.has(type));
+  const typesByPart = entryOf(typesBySelection, selection, () => {
+    const found = new Map<Field | LocalAttribute, Set<TypeModel>>();
+    for (const [type, fields] of selection.fields)
+      for (const field of fields)
+        entryOf(found, field.kind === 'value' ? field.attribute : field, () => new Set()).add(type);
+    return found;
+  });
+  const types = typesByPart.get(part);
+  return types?.size === selection.fields.size ? objects : objects.filter(({ type }) => types?.has(type));
 }
