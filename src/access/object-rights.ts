@@ -213,7 +213,6 @@ export function visibility({ type, alias }: RowRef, column: keyof typeof FORCED_
   const forced = entryOf(forcedTypes[column], type, () =>
     type.family.filter(({ lineage }) => lineage.some(({ definition }) => definition[FORCED_BY[column]])),
   );
-  if (forced.length === 0) return name(alias, column);
   return forced.length === type.family.length
     ? TRUE
     : or([name(alias, column), typeIn(name(alias, 'type_id'), forced)]);

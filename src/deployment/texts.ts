@@ -91,7 +91,7 @@ export async function exportTexts(transaction: Transaction, folder: TargetFolder
       .join('_-_')
       .replace(/[^\w-]/g, '_')
       .slice(0, 100);
-    const filename = `${stem}${!addIfNew(taken, stem.toLowerCase()) ? `_${template.id}` : ''}.html`;
+    const filename = `${stem}${addIfNew(taken, stem.toLowerCase()) ? '' : `_${template.id}`}.html`;
     folder.write(`${MAIL_TEMPLATES.folder}/${filename}`, text);
     return { ...template, filename };
   });

@@ -19,10 +19,9 @@ export async function getObjects(request: RestRequest, target: Target): Promise<
   const depth = parameters.number('outputNestingDepth', 0, session.limits.maxGraphqlDepth) ?? DEFAULT_DEPTH;
   const paging = id === undefined ? parameters.paging() : undefined;
   const { maxListSize, maxResponseObjects } = session.limits;
-  const listLimit = parameters.isOn('disableSoftLimit')
-    ? maxResponseObjects + 1
-    : Math.max(maxListSize, paging?.size ?? 0);
-  const needsTotal = parameters.isOn('forceResultCount') || parameters.isOn('disableSoftLimit');
+  const isUncut = parameters.isOn('disableSoftLimit');
+  const listLimit = isUncut ? maxResponseObjects + 1 : Math.max(maxListSize, paging?.size ?? 0);
+  const needsTotal = parameters.isOn('forceResultCount') || isUncut;
   const query = { ...parameters.query(), ...(id !== undefined && { offset: 0, limit: undefined }) };
   const { selection: chosen, shape } = selectionFor(request, target, asCsv ? 1 : depth);
   const selection = asCsv ? flatSelection(chosen) : chosen;

@@ -41,10 +41,7 @@ export class FieldRead {
     // `owner` and `grantees` are declared for all tables at once; the holders say which one is meant.
     const { declaredBy } = attribute;
     const type = declaredBy === scope.model.node && holders[0] ? rootOf(holders[0].type) : declaredBy;
-    const held = { type, attribute, ids: holders.map(({ id }) => id) };
-    // Many holders often share the object of a to-one, which is then tested and sent once.
-    const hop =
-      attribute.toMany || holders.length === 1 ? planner.hopFrom(held) : planner.groupedHopFrom(held);
+    const hop = planner.hopFrom({ type, attribute, ids: holders.map(({ id }) => id) });
     this.projection = new Projection(planner, hop.far, wantedBy(selection, hop.far.type));
     const columns = sql`${hop.holder} AS holder, ${this.projection.columns}`;
     const source = sql`FROM ${hop.from} WHERE ${and([planner.inTime(hop.far), filterSql(planner, hop.far, query.filter), hop.condition])}`;

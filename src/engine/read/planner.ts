@@ -176,28 +176,29 @@ export class Planner {
     return { condition: (alias) => sql`${name(alias, 'id')} IN (${farIds})`, isSingle: false };
   }
 
-  /** The `holder` of each link is its place in `held.ids`, which is quicker to send and to look up than its id. */
+  /**
+   * The `holder` of each link is its place in `held.ids`, which is quicker to send and to look up than its id. Many
+   * holders often share the object of a to-one. It then comes once, with all their places between commas.
+   */
   hopFrom(held: Held): Hop {
+    const { attribute, ids } = held;
     const links = this.linksOf(held);
-    return this.hopAlong(links, this.row(held.attribute.related, this.candidatesIn(held)));
+    return this.hopAlong(
+      attribute.toMany || ids.length === 1 ? links : this.groupedByObject(links),
+      this.row(attribute.related, this.candidatesIn(held)),
+    );
   }
 
-  /** Like `hopFrom`, with one row for each object that is held. Its `holder` lists the places, between commas. */
-  groupedHopFrom(held: Held): Hop {
-    const { from, condition, holder, farId } = this.linksOf(held);
+  private groupedByObject({ from, condition, holder, farId }: Links): Links {
     const alias = this.alias();
-    const groups = sql`(SELECT ${farId} AS id, ${this.dialect.commaList(holder)} AS holders
-      FROM ${from} WHERE ${condition} GROUP BY ${farId}) ${name(alias)}`;
-    return this.hopAlong(
-      {
-        from: groups,
-        condition: TRUE,
-        holder: name(alias, 'holders'),
-        farId: name(alias, 'id'),
-        comeFirst: true,
-      },
-      this.row(held.attribute.related, this.candidatesIn(held)),
-    );
+    return {
+      from: sql`(SELECT ${farId} AS id, ${this.dialect.commaList(holder)} AS holders
+        FROM ${from} WHERE ${condition} GROUP BY ${farId}) ${name(alias)}`,
+      condition: TRUE,
+      holder: name(alias, 'holders'),
+      farId: name(alias, 'id'),
+      comeFirst: true,
+    };
   }
 
   private linksOf({ type, attribute, ids }: Held): Links {
